@@ -1,0 +1,38 @@
+//! The derive macros of `ami-sdk`. Use them through that crate, which documents them.
+
+#![forbid(unsafe_code)]
+
+mod chain;
+mod choice;
+mod options;
+mod params;
+mod validate;
+
+use proc_macro::TokenStream;
+use syn::{Data, DataStruct, DeriveInput, Error, Fields, FieldsNamed, parse_macro_input};
+
+/// Makes a struct a set of AMI parameters, or an enum the entries of a List.
+#[proc_macro_derive(Params, attributes(ami))]
+pub fn derive_params(input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    match &input.data {
+        Data::Enum(variants) => choice::expand(&input, variants),
+        _ => named_fields(&input).map(|fields| params::expand(&input, fields)),
+    }
+    .unwrap_or_else(Error::into_compile_error)
+    .into()
+}
+
+/// Makes a struct of blocks a block that runs them from top to bottom.
+#[proc_macro_derive(Chain, attributes(ami))]
+pub fn derive_chain(input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    named_fields(&input).map_or_else(Error::into_compile_error, |fields| chain::expand(&input, fields)).into()
+}
+
+fn named_fields(input: &DeriveInput) -> syn::Result<&FieldsNamed> {
+    match &input.data {
+        Data::Struct(DataStruct { fields: Fields::Named(fields), .. }) => Ok(fields),
+        _ => Err(Error::new_spanned(&input.ident, "each field needs a name, as in `struct Settings { gain_db: f64 }`")),
+    }
+}

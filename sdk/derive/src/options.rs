@@ -1,0 +1,167 @@
+//! Parses `#[ami(...)]` and doc comments.
+
+use ami_format::wording::{nearest, one_of};
+use syn::ext::IdentExt;
+use syn::meta::ParseNestedMeta;
+use syn::parse::ParseStream;
+use syn::{Attribute, Error, Expr, ExprLit, Ident, Lit, LitStr, Meta, RangeLimits, Result, Token, token};
+
+/// Each option, with an example of it.
+const OPTIONS: [(&str, &str); 17] = [
+    ("default", "default = 0.5"),
+    ("range", "range = 0.0..=1.0"),
+    ("ranges", "ranges = [-0.2..=0.0, 0.5..=1.0]"),
+    ("increment", "increment = 0.25"),
+    ("steps", "steps = 8"),
+    ("list", "list = [1, 2, 4]"),
+    ("tips", "tips = [\"Low\", \"High\"]"),
+    ("corner", "corner = [1.0, 0.9, 1.1]"),
+    ("labels", "labels = [\"vin\", \"vout\"]"),
+    ("usage", "usage = Out"),
+    ("type", "type = UI"),
+    ("rename", "rename = \"Gain\""),
+    ("reserved", "reserved = Ignore_Bits"),
+    ("description", "description = \"Flat gain.\""),
+    ("hide", "hide"),
+    ("skip", "skip"),
+    ("with", "with(gain_db(default = 3.0))"),
+];
+
+/// A bracketed list, kept with its key so that errors can point at it.
+pub struct Listed<T> {
+    pub key: Ident,
+    pub items: Vec<T>,
+}
+
+pub struct Bounds {
+    pub min: Expr,
+    pub max: Expr,
+}
+
+#[derive(Default)]
+pub struct Options {
+    /// The options given, in order.
+    pub keys: Vec<Ident>,
+    pub description: Option<String>,
+    pub default: Option<Expr>,
+    pub range: Option<Bounds>,
+    pub ranges: Option<Listed<Bounds>>,
+    pub increment: Option<Expr>,
+    pub steps: Option<Expr>,
+    pub list: Option<Listed<Expr>>,
+    pub tips: Option<Listed<LitStr>>,
+    pub corner: Option<Listed<Expr>>,
+    pub labels: Option<Listed<LitStr>>,
+    pub usage: Option<Ident>,
+    pub types: Vec<Ident>,
+    pub rename: Option<LitStr>,
+    pub reserved: Option<Ident>,
+    pub with: Vec<(Ident, Options)>,
+}
+
+impl Options {
+    pub fn of(attributes: &[Attribute]) -> Result<Self> {
+        let mut options = Self { description: doc_comment(attributes), ..Self::default() };
+        for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("ami")) {
+            attribute.parse_nested_meta(|meta| options.parse(&meta))?;
+        }
+        Ok(options)
+    }
+
+    pub fn key(&self, name: &str) -> Option<&Ident> {
+        self.keys.iter().find(|key| *key == name)
+    }
+
+    fn parse(&mut self, meta: &ParseNestedMeta) -> Result<()> {
+        let key = meta.path.require_ident()?.clone();
+        let name = key.to_string();
+        let Some((_, example)) = OPTIONS.iter().find(|(known, _)| *known == name) else {
+            let nearest = nearest(&name, OPTIONS.map(|(known, _)| known));
+            let example = OPTIONS.iter().find(|(known, _)| Some(*known) == nearest).map_or("", |(_, example)| example);
+            let all = one_of(OPTIONS.map(|(known, _)| known));
+            return Err(
+                meta.error(format!("unknown option `{name}`; did you mean `{example}`?\nthe options are {all}"))
+            );
+        };
+        if name != "with" && self.key(&name).is_some() {
+            return Err(meta.error(format!("`{name}` is given twice; keep one")));
+        }
+        self.keys.push(key.clone());
+        if name == "with" {
+            return meta.parse_nested_meta(|field| {
+                let mut nested = Self::default();
+                field.parse_nested_meta(|meta| nested.parse(&meta))?;
+                self.with.push((field.path.require_ident()?.clone(), nested));
+                Ok(())
+            });
+        }
+        self.parse_value(key, meta)
+            .map_err(|error| Error::new(error.span(), format!("{error}; write it like `{example}`")))
+    }
+
+    fn parse_value(&mut self, key: Ident, meta: &ParseNestedMeta) -> Result<()> {
+        if key == "hide" || key == "skip" {
+            return if meta.input.peek(Token![=]) { Err(meta.error("it takes no value")) } else { Ok(()) };
+        }
+        let input = meta.value()?;
+        match &*key.to_string() {
+            "default" => self.default = Some(input.parse()?),
+            "range" => self.range = Some(bounds(input)?),
+            "ranges" => self.ranges = Some(listed(key, input, bounds)?),
+            "increment" => self.increment = Some(input.parse()?),
+            "steps" => self.steps = Some(input.parse()?),
+            "list" => self.list = Some(listed(key, input, |input| input.parse())?),
+            "corner" => self.corner = Some(listed(key, input, |input| input.parse())?),
+            "tips" => self.tips = Some(listed(key, input, |input| input.parse())?),
+            "labels" => self.labels = Some(listed(key, input, |input| input.parse())?),
+            "usage" => self.usage = Some(selection(input, &["In", "Out", "InOut", "Info"])?),
+            "type" if input.peek(token::Bracket) => self.types = listed(key, input, type_name)?.items,
+            "type" => self.types = vec![type_name(input)?],
+            "rename" => self.rename = Some(input.parse()?),
+            "reserved" => self.reserved = Some(input.parse()?),
+            _ => self.description = Some(input.parse::<LitStr>()?.value()),
+        }
+        Ok(())
+    }
+}
+
+fn listed<T>(key: Ident, input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Listed<T>> {
+    let content;
+    syn::bracketed!(content in input);
+    Ok(Listed { key, items: content.parse_terminated(item, Token![,])?.into_iter().collect() })
+}
+
+fn bounds(input: ParseStream) -> Result<Bounds> {
+    match input.parse()? {
+        Expr::Range(syn::ExprRange { start: Some(min), end: Some(max), limits: RangeLimits::Closed(_), .. }) => {
+            Ok(Bounds { min: *min, max: *max })
+        }
+        other => Err(Error::new_spanned(other, "a range includes both its ends")),
+    }
+}
+
+fn type_name(input: ParseStream) -> Result<Ident> {
+    selection(input, &["Float", "UI", "Tap", "Integer", "String", "Boolean"])
+}
+
+fn selection(input: ParseStream, choices: &[&str]) -> Result<Ident> {
+    let word = Ident::parse_any(input)?;
+    if choices.iter().any(|choice| word == choice) {
+        return Ok(word);
+    }
+    Err(Error::new_spanned(word, format!("expected {}", one_of(choices))))
+}
+
+/// The first paragraph of the doc comment, on one line. The rest is for readers of the Rust code.
+pub fn doc_comment(attributes: &[Attribute]) -> Option<String> {
+    let mut text = String::new();
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("doc")) {
+        if let Meta::NameValue(pair) = &attribute.meta
+            && let Expr::Lit(ExprLit { lit: Lit::Str(line), .. }) = &pair.value
+        {
+            text += &(line.value() + "\n");
+        }
+    }
+    let lines = text.lines().map(str::trim).skip_while(|line| line.is_empty()).take_while(|line| !line.is_empty());
+    Some(lines.collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+}

@@ -1,0 +1,23 @@
+//! .ibs, .pkg and .ebd files: a lossless reader, a generator, and the grafting of a model into an existing file.
+
+mod document;
+mod executable;
+#[doc(hidden)]
+mod generate;
+mod graft;
+mod keywords;
+mod lexical;
+mod references;
+mod rules;
+#[doc(hidden)]
+mod spec;
+
+pub use document::{Document, FileKind, Section};
+pub use executable::Executable;
+pub use lexical::parse_number;
+#[doc(hidden)]
+pub use {
+    executable::{Algorithm, is_inside_folder},
+    generate::{Component, Model},
+    spec::{Buffer, Corners, Header, Package, Pair, Submodel, Variant},
+};

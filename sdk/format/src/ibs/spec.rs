@@ -1,0 +1,143 @@
+//! What an author says about the analog side, under the names it has in the manifest.
+
+use serde::Deserialize;
+
+/// Free text for the head of the file and the component.
+#[derive(Clone, Debug, Default)]
+pub struct Header {
+    pub file_name: String,
+    pub revision: String,
+    pub component: String,
+    pub manufacturer: String,
+    pub date: Option<String>,
+    pub notes: Option<String>,
+    pub disclaimer: Option<String>,
+    pub copyright: Option<String>,
+}
+
+/// One leg of a linear differential buffer. What is absent comes from the buffer it refines, or from a default.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub struct Buffer {
+    swing: Option<Corners>,
+    impedance: Option<Corners>,
+    capacitance: Option<Corners>,
+    edge_time: Option<Corners>,
+    corner_spread: Option<f64>,
+    sensitivity: Option<f64>,
+}
+
+/// A typical value, from which the corners follow, or all of typ, min and max.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(untagged, expecting = "a number in SI units, such as 1e-13, or [typ, min, max]")]
+pub enum Corners {
+    Typical(f64),
+    All([f64; 3]),
+}
+
+impl Corners {
+    /// `spread` is how far the min corner lies above the typical value, as a fraction; max lies as far below.
+    pub(super) fn spread(self, spread: f64) -> [f64; 3] {
+        match self {
+            Self::Typical(typ) => [typ, typ * (1.0 + spread), typ * (1.0 - spread)],
+            Self::All(all) => all,
+        }
+    }
+}
+
+/// A buffer with every value known, for the typ, min (slow) and max (fast) corners.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Electrical {
+    pub supply: [f64; 3],
+    pub impedance: [f64; 3],
+    pub capacitance: [f64; 3],
+    pub edge_time: [f64; 3],
+    pub sensitivity: f64,
+}
+
+impl Buffer {
+    pub(super) fn refining(self, base: Self) -> Self {
+        Self {
+            swing: self.swing.or(base.swing),
+            impedance: self.impedance.or(base.impedance),
+            capacitance: self.capacitance.or(base.capacitance),
+            edge_time: self.edge_time.or(base.edge_time),
+            corner_spread: self.corner_spread.or(base.corner_spread),
+            sensitivity: self.sensitivity.or(base.sensitivity),
+        }
+    }
+
+    pub(super) fn electrical(self) -> Result<Electrical, String> {
+        let spread = self.corner_spread.unwrap_or(0.1);
+        let corners =
+            |name: &str, given: Option<Corners>, default: f64, spread: f64, (least, most): (f64, f64), unit: &str| {
+                let values = given.unwrap_or(Corners::Typical(default)).spread(spread);
+                match values.iter().find(|value| !(least..=most).contains(*value)) {
+                    Some(value) => Err(format!(
+                        "`{name}` is {value:e} at one corner; give it in {unit}, from {least:e} to {most:e}"
+                    )),
+                    None => Ok(values),
+                }
+            };
+        if !(0.0..=0.5).contains(&spread) {
+            return Err(format!("`corner-spread` is {spread}; give a fraction from 0 to 0.5, such as 0.1 for 10%"));
+        }
+        Ok(Electrical {
+            // Into a matched load each leg swings half its supply, so the pair swings all of it.
+            supply: corners("swing", self.swing, 1.0, -spread, (1e-3, 50.0), "volts")?,
+            impedance: corners("impedance", self.impedance, 50.0, spread, (1.0, 1e9), "ohms")?,
+            capacitance: corners("capacitance", self.capacitance, 1e-13, -spread, (0.0, 1e-9), "farads")?,
+            edge_time: corners("edge-time", self.edge_time, 1e-11, spread, (1e-15, 1e-6), "seconds")?,
+            sensitivity: corners(
+                "sensitivity",
+                self.sensitivity.map(Corners::Typical),
+                0.01,
+                0.0,
+                (0.0, 5.0),
+                "volts",
+            )?[0],
+        })
+    }
+}
+
+/// The `[Package]` parasitics; each is zero when absent.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Package {
+    pub resistance: Option<Corners>,
+    pub inductance: Option<Corners>,
+    pub capacitance: Option<Corners>,
+}
+
+/// Two pins that make one differential lane.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Pair {
+    pub pins: [String; 2],
+    pub signal: Option<String>,
+}
+
+/// One choice of a `[Model Selector]`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Variant {
+    pub name: String,
+    pub description: String,
+    #[serde(default)]
+    pub buffer: Buffer,
+}
+
+/// A `[Submodel]` and its `[Add Submodel]` row.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub struct Submodel {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub mode: String,
+    pub impedance: Option<Corners>,
+    pub gnd_clamp: Option<Vec<[f64; 2]>>,
+    pub power_clamp: Option<Vec<[f64; 2]>>,
+    pub trigger_rising: Option<f64>,
+    pub trigger_falling: Option<f64>,
+}

@@ -1,0 +1,123 @@
+//! What a model library offers and needs, read from its ELF or PE file without running it.
+
+use std::path::Path;
+
+use object::read::elf::{Dyn, ElfFile, FileHeader};
+use object::{Architecture, File, Object, ObjectSymbol};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Library {
+    pub is_windows: bool,
+    pub bits: u8,
+    /// As `std::env::consts::ARCH` names it; empty for a processor we do not know.
+    pub arch: &'static str,
+    /// Sorted.
+    pub exports: Vec<String>,
+    /// The other libraries it loads, sorted.
+    pub needs: Vec<String>,
+    /// The newest glibc symbol version it needs, which is the oldest glibc it loads on.
+    pub glibc: Option<Vec<u32>>,
+}
+
+impl Library {
+    pub fn open(path: &Path) -> Result<Self, String> {
+        if !path.is_file() {
+            return Err("it is not a file".into());
+        }
+        let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+        Self::parse(&bytes).map_err(|error| format!("it is no ELF or PE library ({error})"))
+    }
+
+    fn parse(bytes: &[u8]) -> object::Result<Self> {
+        let file = File::parse(bytes)?;
+        let arch = match file.architecture() {
+            Architecture::X86_64 => "x86_64",
+            Architecture::I386 => "x86",
+            Architecture::Aarch64 => "aarch64",
+            _ => "",
+        };
+        let bits = if file.is_64() { 64 } else { 32 };
+        let mut library = Self { is_windows: false, bits, arch, exports: Vec::new(), needs: Vec::new(), glibc: None };
+        match &file {
+            File::Elf32(elf) => library.read_elf(elf)?,
+            File::Elf64(elf) => library.read_elf(elf)?,
+            _ => {
+                library.is_windows = true;
+                for export in file.exports()? {
+                    library.exports.extend(export?.name().name().map(text));
+                }
+                for import in file.imports()? {
+                    library.needs.push(text(import?.library()));
+                }
+            }
+        }
+        for names in [&mut library.exports, &mut library.needs] {
+            names.sort();
+            names.dedup();
+        }
+        Ok(library)
+    }
+
+    fn read_elf<Elf: FileHeader>(&mut self, elf: &ElfFile<Elf>) -> object::Result<()> {
+        let (endian, data, sections) = (elf.endian(), elf.data(), elf.elf_section_table());
+        for symbol in elf.dynamic_symbols().filter(|symbol| !symbol.is_undefined() && symbol.is_global()) {
+            self.exports.push(text(symbol.name_bytes()?));
+        }
+        if let Some((entries, link)) = sections.dynamic(endian, data)? {
+            let strings = sections.strings(endian, data, link)?;
+            for entry in entries.iter().filter(|entry| entry.d_tag(endian) == object::elf::DT_NEEDED) {
+                self.needs.push(text(entry.string(endian, strings)?));
+            }
+        }
+        if let Some((mut files, link)) = sections.gnu_verneed(endian, data)? {
+            let strings = sections.strings(endian, data, link)?;
+            while let Some((_, mut versions)) = files.next()? {
+                while let Some(version) = versions.next()? {
+                    let name = text(version.name(endian, strings)?);
+                    let parts =
+                        name.strip_prefix("GLIBC_").and_then(|v| v.split('.').map(|n| n.parse().ok()).collect());
+                    self.glibc = self.glibc.take().max(parts);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn exports(&self, name: &str) -> bool {
+        self.exports.iter().any(|export| export == name)
+    }
+
+    /// The libraries it needs that a plain installation of its operating system lacks.
+    pub fn foreign_needs(&self) -> impl Iterator<Item = &str> {
+        const SYSTEM: [&str; 21] = [
+            "ld-linux",
+            "libc.so",
+            "libdl.so",
+            "libgcc_s.so",
+            "libm.so",
+            "libpthread.so",
+            "librt.so",
+            "libutil.so",
+            "advapi32.",
+            "api-ms-win-",
+            "bcrypt.",
+            "bcryptprimitives.",
+            "dbghelp.",
+            "kernel32.",
+            "msvcrt.",
+            "ntdll.",
+            "shell32.",
+            "ucrtbase.",
+            "user32.",
+            "userenv.",
+            "ws2_32.",
+        ];
+        let is_system = |name: &str| SYSTEM.iter().any(|prefix| name.to_ascii_lowercase().starts_with(prefix));
+        self.needs.iter().map(String::as_str).filter(move |name| !is_system(name))
+    }
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}

@@ -1,0 +1,137 @@
+//! A declaration flattened into the form that reading, writing and the .ami file all use.
+
+use std::collections::BTreeSet;
+
+use super::declare::Content;
+use super::{Node, Params};
+use crate::ami::{AmiFile, Branch, Entry, Parameter, Type, Value};
+
+/// The parameters of one model.
+#[derive(Debug)]
+pub struct Schema {
+    pub(super) name: String,
+    description: String,
+    /// Every leaf, hidden ones too, in the order of declaration.
+    pub(super) slots: Vec<Slot>,
+    /// What the simulator sees under the root: reserved parameters first.
+    pub(super) visible: Vec<Visible>,
+}
+
+#[derive(Debug)]
+pub(super) struct Slot {
+    pub(super) parameter: Parameter,
+    pub(super) path: String,
+    pub(super) reserved: bool,
+    pub(super) limits: (f64, f64),
+}
+
+#[derive(Debug)]
+pub(super) enum Visible {
+    Slot(usize),
+    Branch { name: String, description: String, children: Vec<Visible> },
+}
+
+impl Schema {
+    /// Fails on a mistake in the declaration that the compiler could not see.
+    pub fn new<P: Params>(name: &str) -> Result<Self, String> {
+        let root = P::declare();
+        let mut schema =
+            Self { name: name.into(), description: root.description, slots: Vec::new(), visible: Vec::new() };
+        if let Content::Branch(children) = &root.content {
+            let specific = schema.add(children, "", false)?;
+            schema.visible.extend(specific);
+        }
+        schema.require_distinct_names(&schema.visible)?;
+        Ok(schema)
+    }
+
+    fn add(&mut self, nodes: &[Node], prefix: &str, parent_is_hidden: bool) -> Result<Vec<Visible>, String> {
+        let mut visible = Vec::new();
+        for node in nodes {
+            let (path, hidden) = (format!("{prefix}{}", node.name), parent_is_hidden || node.hidden);
+            match &node.content {
+                Content::Branch(children) => {
+                    let children = self.add(children, &format!("{path}."), hidden)?;
+                    if !children.is_empty() {
+                        self.require_distinct_names(&children)?;
+                        let (name, description) = (node.name.clone(), node.description.clone());
+                        visible.push(Visible::Branch { name, description, children });
+                    }
+                }
+                Content::Leaf(leaf) => {
+                    let parameter = (leaf.parameter(&node.name, &node.description))
+                        .map_err(|problem| format!("the declaration of `{path}` is wrong: {problem}"))?;
+                    if !hidden {
+                        // A reserved parameter stands under the root, however deep the block that brings it.
+                        let siblings = if leaf.reserved { &mut self.visible } else { &mut visible };
+                        siblings.push(Visible::Slot(self.slots.len()));
+                    }
+                    let path = if leaf.reserved { node.name.clone() } else { path };
+                    self.slots.push(Slot { parameter, path, reserved: leaf.reserved, limits: leaf.limits });
+                }
+            }
+        }
+        Ok(visible)
+    }
+
+    fn require_distinct_names(&self, siblings: &[Visible]) -> Result<(), String> {
+        let mut seen = BTreeSet::new();
+        match siblings.iter().map(|sibling| self.name_of(sibling)).find(|name| !seen.insert(*name)) {
+            Some(name) => Err(format!("two parameters are called `{name}`; `rename` or `hide` one of them")),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn name_of<'a>(&'a self, visible: &'a Visible) -> &'a str {
+        match visible {
+            Visible::Slot(index) => &self.slots[*index].parameter.name,
+            Visible::Branch { name, .. } => name,
+        }
+    }
+
+    /// The .ami file, still without `AMI_Version`.
+    pub fn ami_file(&self, init_returns_impulse: bool, get_wave_exists: bool) -> AmiFile {
+        let flags = [("Init_Returns_Impulse", init_returns_impulse), ("GetWave_Exists", get_wave_exists)];
+        let reserved = flags.map(|(name, flag)| Parameter::info(name, Type::Boolean, Value::Boolean(flag))).into();
+        let mut file =
+            AmiFile { name: self.name.clone(), description: self.description.clone(), reserved, specific: Vec::new() };
+        for visible in &self.visible {
+            match visible {
+                &Visible::Slot(index) if self.slots[index].reserved => {
+                    file.reserved.push(self.slots[index].parameter.clone())
+                }
+                _ => file.specific.push(self.entry(visible)),
+            }
+        }
+        file
+    }
+
+    fn entry(&self, visible: &Visible) -> Entry {
+        match visible {
+            Visible::Slot(index) => Entry::Parameter(self.slots[*index].parameter.clone()),
+            Visible::Branch { name, description, children } => Entry::Branch(Branch {
+                name: name.clone(),
+                description: description.clone(),
+                entries: children.iter().map(|child| self.entry(child)).collect(),
+            }),
+        }
+    }
+}
+
+/// Hands a [`Field`](super::Field) its validated values, leaf by leaf.
+pub struct Reader<'a> {
+    pub(super) slots: &'a [Slot],
+    pub(super) values: &'a [Vec<Value>],
+    pub(super) next: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn leaf(&mut self) -> (&'a Parameter, &'a [Value]) {
+        self.next += 1;
+        (&self.slots[self.next - 1].parameter, &self.values[self.next - 1])
+    }
+
+    pub fn value(&mut self) -> &'a Value {
+        &self.leaf().1[0]
+    }
+}
