@@ -1,0 +1,175 @@
+//! `export_model!`, and what it declares about a model.
+
+use std::ffi::{CString, c_char};
+
+use ami_format::ami::{AmiFile, description};
+use ami_format::params::Schema;
+use once_cell::sync::OnceCell;
+
+use super::abi::{AmiCloseFn, AmiGetWaveFn, AmiInitFn};
+use super::caller::EntryPoints;
+use super::{c_string, panics};
+use crate::Model;
+
+/// Exports a [`Model`] under the standard's C names. Use it once in a crate; the crate's name is the model's.
+///
+/// | Form | Exports `AMI_GetWave` | `Init_Returns_Impulse` |
+/// | --- | --- | --- |
+/// | `export_model!(MyModel)` | yes | True |
+/// | `export_model!(MyModel, init_only)` | no | True |
+/// | `export_model!(MyModel, get_wave_only)` | yes | False, and what `init` does to the impulse is discarded |
+///
+/// It also defines `pub const AMI_MODEL: `[`Exported`](crate::Exported), which tests use to name the model.
+#[macro_export]
+macro_rules! export_model {
+    ($model:ty $(,)?) => {
+        $crate::__export!($model, Dual, AMI_GetWave);
+    };
+    ($model:ty, init_only $(,)?) => {
+        $crate::__export!($model, InitOnly,);
+    };
+    ($model:ty, get_wave_only $(,)?) => {
+        $crate::__export!($model, GetWaveOnly, AMI_GetWave);
+    };
+    ($($other:tt)*) => {
+        ::core::compile_error!(
+            "write export_model!(MyModel), and add `, init_only` or `, get_wave_only` if it is not dual"
+        );
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __export {
+    (@optional) => { ::core::option::Option::None };
+    (@optional $function:ident) => { ::core::option::Option::Some($function as $crate::__private::abi::AmiGetWaveFn) };
+    ($model:ty, $kind:ident, $($get_wave:ident)?) => {
+        /// This crate's model, for `ami_sdk::testing` and `ami_host`.
+        #[allow(unexpected_cfgs, non_snake_case)]
+        pub const AMI_MODEL: $crate::Exported = {
+            use ::core::ffi::{c_char, c_long, c_void};
+
+            struct __ThisModel;
+
+            impl $crate::__private::Export for __ThisModel {
+                type Model = $model;
+                const NAME: &'static str = ::core::env!("CARGO_CRATE_NAME");
+                const KIND: $crate::__private::Kind = $crate::__private::Kind::$kind;
+
+                fn no_instance() -> &'static $crate::__private::OnceCell<::std::ffi::CString> {
+                    static TEXT: $crate::__private::OnceCell<::std::ffi::CString> = $crate::__private::OnceCell::new();
+                    &TEXT
+                }
+            }
+
+            #[unsafe(no_mangle)]
+            unsafe extern "C" fn AMI_Init(
+                matrix: *mut f64,
+                rows: c_long,
+                aggressors: c_long,
+                sample_interval: f64,
+                bit_time: f64,
+                input: *mut c_char,
+                output: *mut *mut c_char,
+                handle: *mut *mut c_void,
+                msg: *mut *mut c_char,
+            ) -> c_long {
+                // SAFETY: both functions have the standard's contract.
+                unsafe { $crate::__private::init::<__ThisModel>(matrix, rows, aggressors, sample_interval, bit_time, input, output, handle, msg) }
+            }
+
+            $(
+                #[unsafe(no_mangle)]
+                unsafe extern "C" fn $get_wave(
+                    wave: *mut f64,
+                    size: c_long,
+                    clock_times: *mut f64,
+                    output: *mut *mut c_char,
+                    handle: *mut c_void,
+                ) -> c_long {
+                    // SAFETY: both functions have the standard's contract.
+                    unsafe { $crate::__private::get_wave::<__ThisModel>(wave, size, clock_times, output, handle) }
+                }
+            )?
+
+            #[unsafe(no_mangle)]
+            unsafe extern "C" fn AMI_Close(handle: *mut c_void) -> c_long {
+                // SAFETY: both functions have the standard's contract.
+                unsafe { $crate::__private::close::<__ThisModel>(handle) }
+            }
+
+            // `cargo ami build` sets this for a build of its own, which is never shipped.
+            #[cfg(ami_sdk_describe)]
+            #[unsafe(no_mangle)]
+            extern "C" fn ami_sdk_describe() -> *const c_char {
+                $crate::__private::describe::<__ThisModel>()
+            }
+
+            let get_wave = $crate::__export!(@optional $($get_wave)?);
+            // SAFETY: these are the three functions above.
+            unsafe { $crate::Exported::new::<__ThisModel>(AMI_Init, get_wave, AMI_Close) }
+        };
+    };
+}
+
+/// Which of the two views of its equaliser a model offers.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Dual,
+    InitOnly,
+    GetWaveOnly,
+}
+
+/// All that the macro knows.
+#[doc(hidden)]
+pub trait Export {
+    type Model: Model;
+    const NAME: &'static str;
+    const KIND: Kind;
+
+    /// The out string for calls that have no instance to own one.
+    fn no_instance() -> &'static OnceCell<CString>;
+}
+
+/// A model as [`export_model!`] exported it: the type of `AMI_MODEL`.
+#[derive(Clone, Copy, Debug)]
+pub struct Exported {
+    pub(crate) init: AmiInitFn,
+    pub(crate) get_wave: Option<AmiGetWaveFn>,
+    pub(crate) close: AmiCloseFn,
+    ami_file: fn() -> Result<AmiFile, String>,
+}
+
+#[doc(hidden)]
+impl Exported {
+    /// # Safety
+    /// The functions keep the standard's contract.
+    pub const unsafe fn new<E: Export>(init: AmiInitFn, get_wave: Option<AmiGetWaveFn>, close: AmiCloseFn) -> Self {
+        Self { init, get_wave, close, ami_file: ami_file::<E> }
+    }
+
+    pub fn entry_points(self) -> EntryPoints {
+        EntryPoints::of(&self)
+    }
+
+    pub fn ami_file(self) -> Result<AmiFile, String> {
+        (self.ami_file)()
+    }
+}
+
+pub(crate) fn schema<E: Export>() -> Result<Schema, String> {
+    Schema::new::<<E::Model as Model>::Params>(E::NAME)
+}
+
+fn ami_file<E: Export>() -> Result<AmiFile, String> {
+    Ok(schema::<E>()?.ami_file(E::KIND != Kind::GetWaveOnly, E::KIND != Kind::InitOnly))
+}
+
+/// The model's description, or the mistake in its declaration. The text is never freed.
+#[doc(hidden)]
+pub fn describe<E: Export>() -> *const c_char {
+    let text =
+        panics::guard(|| description::write(E::Model::ROLE, &ami_file::<E>()?).map_err(|error| error.to_string()));
+    c_string(&text.unwrap_or_else(|failure| failure.cause)).into_raw()
+}

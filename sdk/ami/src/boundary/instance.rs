@@ -1,0 +1,176 @@
+//! The life of one instance, from Init to Close.
+
+#![forbid(unsafe_code)]
+
+use std::borrow::Cow;
+use std::ffi::{CStr, CString, c_char};
+
+use ami_dsp::__private::first_non_finite;
+use ami_format::params::OutputWriter;
+
+use super::clock::Clock;
+use super::export::{Export, Kind, schema};
+use super::panics::guard;
+use super::strings::{Message, WaveOutput, c_string};
+use crate::{GetWave, Init, Model, Role, Stream, Timing};
+
+pub(super) struct Arguments<'a> {
+    pub matrix: &'a mut [f64],
+    pub rows: usize,
+    pub sample_interval: f64,
+    pub bit_time: f64,
+    pub input: &'a CStr,
+}
+
+pub(super) struct Instance<E: Export> {
+    /// Held apart, and until Close, so that each is dropped under a guard of its own: a panic during another aborts.
+    params: Option<<E::Model as Model>::Params>,
+    model: Option<E::Model>,
+    /// `None` once a call has failed.
+    running: Option<(Stream, Clock)>,
+    has_panicked: bool,
+    writer: OutputWriter,
+    message: Message,
+    init_output: CString,
+    wave_output: WaveOutput,
+}
+
+impl<E: Export> Instance<E> {
+    /// Always gives an instance, so that the strings of a failed Init have an owner too.
+    pub(super) fn start<'a>(arguments: impl FnOnce() -> Result<Arguments<'a>, String>) -> Self {
+        let mut instance = Self {
+            params: None,
+            model: None,
+            running: None,
+            has_panicked: false,
+            writer: OutputWriter::empty(E::NAME),
+            message: Message::default(),
+            init_output: CString::default(),
+            wave_output: WaveOutput::default(),
+        };
+        let mut log = Vec::new();
+        let output = guard(|| instance.init(arguments, &mut log)).unwrap_or_else(|failure| {
+            log.insert(0, format!("error: {}", failure.cause));
+            instance.has_panicked = failure.is_panic;
+            instance.writer.failure(&format!("AMI_Init failed: {}", failure.cause))
+        });
+        instance.message = Message::new(E::NAME, &log);
+        instance.init_output = c_string(&output);
+        instance.wave_output = WaveOutput::new(output, instance.writer.usual_capacity());
+        instance
+    }
+
+    fn init<'a>(
+        &mut self,
+        arguments: impl FnOnce() -> Result<Arguments<'a>, String>,
+        log: &mut Vec<String>,
+    ) -> Result<String, String> {
+        let schema = schema::<E>()?;
+        self.writer = OutputWriter::new(&schema);
+        let Arguments { matrix, rows, sample_interval, bit_time, input } = arguments()?;
+        let timing = Timing::new(sample_interval, bit_time).map_err(|error| error.to_string())?;
+        let (input, mut warnings) = (input.to_string_lossy(), Vec::new());
+        if matches!(input, Cow::Owned(_)) {
+            warnings.push("AMI_parameters_in is neither ASCII nor UTF-8; some of its characters are lost".into());
+        }
+        let params = schema.read(&input, &mut warnings);
+        log.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+        let params = self.params.insert(params?);
+        require_finite(matrix, rows, "the simulator sent")?;
+        let mut copy = Vec::new();
+        let matrix = if E::KIND == Kind::GetWaveOnly {
+            copy.try_reserve_exact(matrix.len()).map_err(|_| "there is no memory for a copy of the impulse matrix")?;
+            copy.extend_from_slice(matrix);
+            &mut copy[..]
+        } else {
+            matrix
+        };
+        let model = E::Model::init(params, &mut Init::new(matrix, rows, timing, log));
+        self.model = Some(model.map_err(|error| error.to_string())?);
+        require_finite(matrix, rows, "the model produced")?;
+        let mut output = String::new();
+        self.writer.write(params, &mut output)?;
+        self.running = Some((Stream::new(timing), Clock::default()));
+        Ok(output)
+    }
+
+    pub(super) fn is_running(&self) -> bool {
+        self.running.is_some()
+    }
+
+    pub(super) fn init_output(&self) -> *mut c_char {
+        self.init_output.as_ptr().cast_mut()
+    }
+
+    pub(super) fn message(&mut self) -> *mut c_char {
+        self.message.pointer()
+    }
+
+    /// Returns the ticks for the simulator, or `None` on failure, and the out string.
+    pub(super) fn get_wave<'a>(
+        &mut self,
+        takes_ticks: bool,
+        wave: impl FnOnce() -> Result<&'a mut [f64], String>,
+    ) -> (Option<&[f64]>, *mut c_char) {
+        if let Err(failure) = guard(|| self.process(wave, takes_ticks)) {
+            (self.running, self.has_panicked) = (None, failure.is_panic);
+            *self.wave_output.draft() = self.writer.failure(&failure.cause);
+        }
+        (self.running.as_mut().map(|(stream, clock)| clock.due(stream)), self.wave_output.publish())
+    }
+
+    fn process<'a>(
+        &mut self,
+        wave: impl FnOnce() -> Result<&'a mut [f64], String>,
+        takes_ticks: bool,
+    ) -> Result<(), String> {
+        let (Some(model), Some(params), Some((stream, clock))) = (&mut self.model, &mut self.params, &mut self.running)
+        else {
+            // The draft still holds the cause of the first failure.
+            return Ok(());
+        };
+        let wave = wave()?;
+        clock.begin(stream, wave.len(), E::Model::ROLE == Role::Rx);
+        if !wave.is_empty() {
+            run_checked(model, wave, &mut GetWave { params, stream }).map_err(|error| error.to_string())?;
+        }
+        stream.advance(wave.len());
+        clock.finish(stream, takes_ticks)?;
+        self.writer.write(params, self.wave_output.draft())
+    }
+
+    /// Whether the model closed and was dropped without failing.
+    pub(super) fn close(mut self) -> bool {
+        let model = self.model.as_mut().filter(|_| !self.has_panicked);
+        let closed = guard(|| model.map_or(Ok(()), Model::close).map_err(|error| error.to_string()));
+        let outcomes = [closed, guard(|| discard(self.model.take())), guard(|| discard(self.params.take()))];
+        let failure = outcomes.into_iter().find_map(Result::err);
+        failure.map(|failure| self.message.outlive_close(&failure.cause)).is_none()
+    }
+}
+
+fn discard<T>(value: T) -> Result<(), String> {
+    drop(value);
+    Ok(())
+}
+
+fn run_checked<M: Model>(model: &mut M, wave: &mut [f64], call: &mut GetWave<M::Params>) -> crate::Result<()> {
+    if M::CHECKS_SAMPLES {
+        return model.get_wave(wave, call);
+    }
+    call.stream.require_finite_input(wave)?;
+    model.get_wave(wave, call)?;
+    call.stream.require_finite_output(wave)
+}
+
+fn require_finite(matrix: &[f64], rows: usize, source: &str) -> Result<(), String> {
+    match first_non_finite(matrix) {
+        Some(at) => Err(format!(
+            "{source} a non-finite impulse response: row {} of column {} is {}",
+            at % rows,
+            at / rows,
+            matrix[at]
+        )),
+        None => Ok(()),
+    }
+}

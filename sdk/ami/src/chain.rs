@@ -1,0 +1,37 @@
+//! Models that are nothing but a block.
+
+use std::marker::PhantomData;
+
+use crate::{Block, GetWave, Init, Model, Params, Result, Role};
+
+macro_rules! block_model {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Debug)]
+        pub struct $name<B>(PhantomData<B>);
+
+        impl<B: Block + Params + Send + 'static> Model for $name<B> {
+            type Params = B;
+            const ROLE: Role = Role::$name;
+            const CHECKS_SAMPLES: bool = true;
+
+            fn init(block: &mut B, init: &mut Init) -> Result<Self> {
+                block.init(init).map(|()| Self(PhantomData))
+            }
+
+            fn get_wave(&mut self, wave: &mut [f64], call: &mut GetWave<B>) -> Result<()> {
+                call.stream.run(call.params, wave)
+            }
+        }
+    };
+}
+
+block_model! {
+    /// The transmitter that consists of the block or chain `B`: `export_model!(Tx<MyChain>)`.
+    Tx
+}
+
+block_model! {
+    /// The receiver that consists of the block or chain `B`: `export_model!(Rx<MyChain>)`.
+    Rx
+}

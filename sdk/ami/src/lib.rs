@@ -1,0 +1,90 @@
+//! Write IBIS-AMI models in safe Rust.
+//!
+//! A model is a [`Model`] with a struct of [`Params`](derive@Params). [`export_model!`] turns it into the C interface
+//! that channel simulators load, and `cargo ami build` makes the library with its .ami and .ibs files.
+//!
+//! ```
+//! use ami_sdk::prelude::*;
+//!
+//! /// A receiver, read from top to bottom.
+//! #[derive(Params, Chain)]
+//! struct Receiver {
+//!     #[ami(with(peaking_frequency(default = 8e9)))]
+//!     ctle: Ctle,
+//!     dfe: Dfe<3>,
+//! }
+//!
+//! export_model!(Rx<Receiver>);
+//! # fn main() {}
+//! ```
+//!
+//! [`blocks`] has the equalisers that come with the SDK, and [`testing`] drives a model from `cargo test`.
+
+#[cfg(panic = "abort")]
+compile_error!(
+    "an IBIS-AMI model cannot be built with panic = \"abort\": a panic would end the simulator that loaded it. \
+     Remove that setting from the Cargo profile, or from RUSTFLAGS."
+);
+
+#[allow(unsafe_code)]
+mod boundary;
+mod chain;
+mod model;
+pub mod testing;
+
+/// Runs the fields of a struct as one [`Block`], from top to bottom.
+///
+/// Derive [`Params`](derive@Params) too, and export the struct as [`Tx`] or [`Rx`]. Fields that are `reserved` or have
+/// `usage = Info` are left out; every other must be a block.
+pub use ami_derive::Chain;
+/// Declares parameters: the one source of parsing, defaults, validation, the out string and the .ami file.
+///
+/// On a struct, each field is a parameter or a group of them, and its doc comment is its Description. On an enum, the
+/// variants are the entries of a List: strings, or integers if the variants have discriminants.
+///
+/// | `#[ami(...)]` | Effect |
+/// | --- | --- |
+/// | `default = 0.5` | The value when the simulator sends none |
+/// | `range = 0.0..=1.0` | Format Range; with `increment = 0.25` or `steps = 4`, those formats |
+/// | `ranges = [a..=b, ...]` | A range for each of the [`Taps`] |
+/// | `list = [1, 2]`, `tips = ["a", "b"]` | Format List, and its List_Tip |
+/// | `corner = [typ, slow, fast]` | Format Corner |
+/// | `labels = ["vin", "vout"]` | Column names of a table, which is a `Vec` of tuples |
+/// | `usage = Out` | `In` (the default), `Out`, `InOut` or `Info` |
+/// | `type = UI` | `UI` or `Tap` for an `f64`; `Integer` for a [`Tunable`] |
+/// | `rename = "Name"`, `description = "..."` | Replace the field's name and its doc comment |
+/// | `reserved = Ignore_Bits` | One of the standard's reserved parameters |
+/// | `hide` | Keep the default, and leave the parameter out of the .ami file |
+/// | `skip` | Not a parameter; starts as `Default::default()` |
+/// | `with(field(...), ...)` | Apply any of these to a field of a nested struct or block |
+pub use ami_derive::Params;
+#[doc(inline)]
+pub use ami_dsp::{Block, Error, Impulse, Init, Pulse, Result, Stream, Timing, bail, blocks};
+#[doc(inline)]
+pub use ami_format::ami::Role;
+#[doc(inline)]
+pub use ami_format::params::{DjRj, DualDirac, Gaussian, Params, Taps, Tunable};
+pub use boundary::export::Exported;
+pub use chain::{Rx, Tx};
+pub use model::{GetWave, Model};
+
+/// Everything a model usually needs.
+pub mod prelude {
+    pub use crate::blocks::*;
+    pub use crate::{
+        Block, Chain, DjRj, DualDirac, Error, Gaussian, GetWave, Init, Model, Params, Result, Role, Rx, Stream, Taps,
+        Timing, Tunable, Tx, bail, export_model,
+    };
+}
+
+/// For the macros and for the other crates of the SDK. Not covered by any promise of stability.
+#[doc(hidden)]
+pub mod __private {
+    pub use ami_dsp::__private::instruction_set;
+    pub use ami_format::{ami, params};
+    pub use once_cell::sync::OnceCell;
+
+    pub use crate::boundary::caller::{EntryPoints, Handle, Reply};
+    pub use crate::boundary::export::{Export, Kind, describe};
+    pub use crate::boundary::{abi, close, get_wave, init};
+}

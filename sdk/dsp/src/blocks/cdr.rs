@@ -1,0 +1,236 @@
+//! Clock and data recovery, which also drives a DFE.
+
+use ami_derive::Params;
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
+use super::dfe::Feedback;
+use super::{Mode, Nrz, Slicer, limit};
+use crate::kernel::{PIECE, level};
+use crate::{Block, Init, Pulse, Result, Stream};
+
+/// Positions are samples in fixed point, so that they add exactly however long the run.
+const FRACTION_BITS: u32 = 32;
+const ONE_SAMPLE: f64 = (1u64 << FRACTION_BITS) as f64;
+/// The most that the second-order loop corrects the rate by.
+const MAX_RATE_OFFSET: f64 = 0.01;
+/// The largest step, in UI. It keeps every edge after the sample before it.
+const MAX_STEP: f64 = 0.1;
+
+/// How a [`Cdr`] tells early from late.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
+#[non_exhaustive]
+pub enum Detector {
+    /// Samples the edges too, and centres on the crossings.
+    BangBang,
+    /// Samples once a UI, and balances the first precursor and postcursor.
+    MuellerMuller,
+}
+
+/// Clock and data recovery.
+///
+/// By itself it reports clock ticks and leaves the wave as it is. A [`Dfe`](super::Dfe) has one inside.
+#[derive(Clone, Debug, Params)]
+pub struct Cdr<S: Slicer = Nrz> {
+    /// Fixed keeps the phase that Init found; Off does too, but reports no clock ticks.
+    #[ami(default = Mode::Adapt)]
+    pub mode: Mode,
+    /// The phase detector.
+    pub detector: Detector,
+    /// Order of the loop: 2 also learns a frequency offset.
+    #[ami(default = 2, range = 1..=2)]
+    pub order: u8,
+    /// Phase change for each early or late decision, in UI.
+    #[ami(type = UI, default = 0.00390625, range = 0.0001..=0.05)]
+    pub step: f64,
+    /// Change of the period for each decision, as a share of the step.
+    #[ami(default = 0.001, range = 0.0..=0.05)]
+    pub integral_gain: f64,
+    /// The modulation.
+    pub slicer: S,
+    #[ami(skip)]
+    clock: Clock,
+    /// What the DFE takes off each sample of the current piece.
+    #[ami(skip)]
+    corrections: Vec<f64>,
+}
+
+/// Positions and lengths are in fixed point; positions count from the start of the current piece.
+#[derive(Clone, Copy, Debug, Default)]
+struct Clock {
+    edge: i64,
+    edge_is_sampled: bool,
+    period: i64,
+    step: i64,
+    rate_step: i64,
+    rate_offset: i64,
+    max_rate_offset: i64,
+    /// The last sample of the previous piece, before any correction.
+    previous_input: f64,
+    edge_sample: f64,
+    previous_symbol: f64,
+    previous_error: f64,
+}
+
+impl<S: Slicer> Cdr<S> {
+    /// Starts the clock where it will settle, and returns that position in the pulse.
+    /// `cancelled` says how much of a first postcursor the DFE takes off.
+    pub(super) fn start(&mut self, init: &Init, pulse: &Pulse, cancelled: impl Fn(f64) -> f64) -> Result<f64> {
+        let ui = init.timing.require_samples_per_ui(4.0)?;
+        let polarity = pulse.at(pulse.peak()).signum();
+        let main = pulse.settling_point(|at| match self.detector {
+            Detector::BangBang => {
+                pulse.at(at - ui / 2.0) - pulse.at(at + ui / 2.0)
+                    + polarity * cancelled(polarity * pulse.cursor(at, 1)) / 2.0
+            }
+            Detector::MuellerMuller => pulse.cursor(at, -1) - pulse.cursor(at, 1),
+        });
+        self.slicer.start(pulse.at(main).abs());
+        let fixed = |samples: f64| (samples * ONE_SAMPLE).round() as i64;
+        let step = if self.mode == Mode::Adapt { limit(self.step, 0.0, MAX_STEP) * ui } else { 0.0 };
+        self.clock = Clock {
+            edge: fixed((main - ui / 2.0).rem_euclid(ui)),
+            period: fixed(init.timing.symbol_time() / init.timing.sample_interval()),
+            step: fixed(step),
+            rate_step: if self.order >= 2 { fixed(step * limit(self.integral_gain, 0.0, 1.0)) } else { 0 },
+            max_rate_offset: fixed(MAX_RATE_OFFSET * ui),
+            ..Clock::default()
+        };
+        self.corrections = vec![0.0; PIECE + self.clock.longest_ui() + 8];
+        Ok(main)
+    }
+
+    pub(super) fn run<const N: usize>(&mut self, wave: &mut [f64], stream: &mut Stream, feedback: &mut Feedback<N>) {
+        let mut position = stream.position();
+        for piece in wave.chunks_mut(PIECE) {
+            dispatch!(level(), simd => self.run_piece(simd, piece, position, stream, feedback));
+            position += piece.len() as u64;
+        }
+    }
+
+    /// Does the work of each UI on the untouched input, then corrects all the samples in one vector pass.
+    #[inline(always)]
+    fn run_piece<V: Simd, const N: usize>(
+        &mut self,
+        simd: V,
+        piece: &mut [f64],
+        position: u64,
+        stream: &mut Stream,
+        shared: &mut Feedback<N>,
+    ) {
+        let (mut clock, mut feedback) = (self.clock, *shared);
+        let aligned = self.corrections.as_ptr().align_offset(64).min(8);
+        let corrections = &mut self.corrections[aligned..];
+        let (interval, longest_ui) = (stream.timing().sample_interval(), clock.longest_ui());
+        // An instant can be sampled once the sample after it has arrived.
+        let horizon = (piece.len() as i64 - 1) << FRACTION_BITS;
+        hold::<V, N>(simd, &mut corrections[..longest_ui], feedback.now);
+        loop {
+            if !clock.edge_is_sampled {
+                if clock.edge >= horizon {
+                    break;
+                }
+                clock.edge_sample = clock.input_at(piece, clock.edge) - feedback.switch();
+                clock.edge_is_sampled = true;
+                hold::<V, N>(simd, &mut corrections[sample_after(clock.edge)..][..longest_ui], feedback.now);
+            }
+            let instant = clock.edge + clock.period / 2;
+            if instant >= horizon {
+                break;
+            }
+            if self.mode != Mode::Off {
+                stream.tick(((position as i64 + (instant >> FRACTION_BITS)) as f64 + fraction(instant)) * interval);
+            }
+            let decision = self.slicer.slice(clock.input_at(piece, instant) - feedback.now);
+            let vote = match self.detector {
+                Detector::BangBang => clock.bang_bang(decision.symbol),
+                // Against a DFE that cancels the postcursor, this detector would walk early without end.
+                Detector::MuellerMuller => {
+                    clock.mueller_muller(decision.symbol, decision.error + feedback.first_term())
+                }
+            };
+            clock.advance(vote, decision.symbol);
+            feedback.push(decision);
+        }
+        clock.previous_input = piece[piece.len() - 1];
+        clock.edge -= (piece.len() as i64) << FRACTION_BITS;
+        if N > 0 {
+            for (sample, correction) in piece.iter_mut().zip(&*corrections) {
+                *sample -= correction;
+            }
+        }
+        (self.clock, *shared) = (clock, feedback);
+    }
+}
+
+/// Writes a correction for longer than any UI lasts; the next overwrites the surplus. A fixed length needs no branch.
+#[inline(always)]
+fn hold<V: Simd, const N: usize>(simd: V, corrections: &mut [f64], volts: f64) {
+    if N > 0 {
+        for vector in corrections.chunks_exact_mut(8) {
+            f64x8::splat(simd, volts).store_slice(vector);
+        }
+    }
+}
+
+#[inline(always)]
+fn sample_after(instant: i64) -> usize {
+    ((instant >> FRACTION_BITS) + 1) as usize
+}
+
+#[inline(always)]
+fn fraction(instant: i64) -> f64 {
+    f64::from(instant as u32) / ONE_SAMPLE
+}
+
+#[inline(always)]
+fn sign(value: f64) -> i64 {
+    i64::from(value > 0.0) - i64::from(value < 0.0)
+}
+
+impl Clock {
+    /// In samples, rounded up to whole vectors.
+    #[inline(always)]
+    fn longest_ui(&self) -> usize {
+        (sample_after(self.period + self.step + self.max_rate_offset) + 1).next_multiple_of(8)
+    }
+
+    #[inline(always)]
+    fn input_at(&self, piece: &[f64], instant: i64) -> f64 {
+        let after = sample_after(instant);
+        let before = if after == 0 { self.previous_input } else { piece[after - 1] };
+        before + fraction(instant) * (piece[after] - before)
+    }
+
+    /// 1 to sample later, -1 earlier. Only a transition between opposite symbols crosses zero midway.
+    #[inline(always)]
+    fn bang_bang(&self, symbol: f64) -> i64 {
+        i64::from(symbol == -self.previous_symbol) * sign(self.edge_sample * self.previous_symbol)
+    }
+
+    #[inline(always)]
+    fn mueller_muller(&mut self, symbol: f64, error: f64) -> i64 {
+        let vote = (sign(error * self.previous_symbol) - sign(self.previous_error * symbol)) / 2;
+        self.previous_error = error;
+        vote
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, vote: i64, symbol: f64) {
+        self.edge += self.period + self.rate_offset + vote * self.step;
+        self.rate_offset =
+            (self.rate_offset + vote * self.rate_step).max(-self.max_rate_offset).min(self.max_rate_offset);
+        (self.edge_is_sampled, self.previous_symbol) = (false, symbol);
+    }
+}
+
+impl<S: Slicer> Block for Cdr<S> {
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        self.start(init, &init.impulse.pulse(), |_| 0.0).map(drop)
+    }
+
+    fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
+        self.run(wave, stream, &mut Feedback::<0>::default());
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Continuous-time linear equalisers.
+
+use std::marker::PhantomData;
+
+use ami_derive::Params;
+use ami_format::params::Tunable;
+
+use super::analog::Filter;
+use super::{Mode, Root, Transfer, from_decibels};
+use crate::{Block, Error, Init, Pulse, Result, Stream, Timing, bail};
+
+/// Continuous-time linear equaliser with one zero and a double pole.
+///
+/// They are placed so that the gain peaks exactly at `peaking_frequency`, `peaking_db` above the gain at DC.
+#[derive(Clone, Debug, Params)]
+pub struct Ctle {
+    /// Adapt picks peaking_db from the pulse response, in Init.
+    #[ami(default = Mode::Adapt)]
+    pub mode: Mode,
+    /// Gain at DC, in dB.
+    #[ami(range = -20.0..=20.0)]
+    pub dc_gain_db: f64,
+    /// Gain at the peak over the gain at DC, in dB.
+    #[ami(usage = InOut, default = 6.0, range = 0.0..=20.0)]
+    pub peaking_db: Tunable,
+    /// Frequency of the peak, in Hz.
+    #[ami(default = 14e9, range = 1e8..=1e11)]
+    pub peaking_frequency: f64,
+    /// Postcursors that Adapt leaves to a DFE.
+    #[ami(range = 0..=64)]
+    pub dfe_taps: u16,
+    #[ami(skip)]
+    filter: Filter,
+}
+
+impl Block for Ctle {
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        let (dc_gain_db, frequency) = (self.dc_gain_db, self.peaking_frequency);
+        let design = |peaking_db: f64, timing: Timing| {
+            let root = (1.0 - from_decibels(-2.0 * peaking_db)).sqrt();
+            let pole = frequency / root.sqrt();
+            let zero = pole * ((1.0 - root) / 2.0).sqrt();
+            match peaking_db {
+                0.0 => Transfer::new(dc_gain_db, &[], &[]).sampled(timing),
+                ..0.0 => bail!("peaking_db is {peaking_db}; a peak cannot be below the gain at DC"),
+                _ => Transfer::new(dc_gain_db, &[Root::real(-zero)], &[Root::pair(-pole, 0.0)]).sampled(timing),
+            }
+        };
+        if self.mode == Mode::Adapt {
+            // The flat setting can always be realised, and must not hide that no other can.
+            design(*self.peaking_db.limits().end(), init.timing)?;
+        }
+        self.filter = equalise(self.mode, &mut self.peaking_db, self.dfe_taps, init, design)?;
+        Ok(())
+    }
+
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        self.filter.process(wave);
+        Ok(())
+    }
+}
+
+/// The settings of a [`TableCtle`]. Implement it for a unit struct.
+pub trait CtleSettings {
+    /// One transfer function for each setting, from setting 0.
+    const SETTINGS: &[Transfer<'_>];
+}
+
+/// Continuous-time linear equaliser with a table of gain, pole and zero settings.
+#[derive(Clone, Debug, Params)]
+pub struct TableCtle<T: CtleSettings> {
+    /// Adapt picks the setting from the pulse response, in Init.
+    #[ami(default = Mode::Adapt)]
+    pub mode: Mode,
+    /// The row of the table, from 0.
+    #[ami(usage = InOut, type = Integer, range = 0..=T::SETTINGS.len().max(1) - 1)]
+    pub setting: Tunable,
+    /// Postcursors that Adapt leaves to a DFE.
+    #[ami(range = 0..=64)]
+    pub dfe_taps: u16,
+    #[ami(skip)]
+    filter: Filter,
+    #[ami(skip)]
+    table: PhantomData<fn() -> T>,
+}
+
+impl<T: CtleSettings> Block for TableCtle<T> {
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        let design = |setting: f64, timing: Timing| {
+            let row = T::SETTINGS
+                .get(setting as usize)
+                .filter(|_| setting >= 0.0)
+                .ok_or_else(|| Error::new("the table has no such row"));
+            row.and_then(|row| row.sampled(timing)).map_err(|error| error.context(format_args!("setting {setting}")))
+        };
+        if self.mode == Mode::Adapt {
+            // Each row is real silicon, so the search may skip none.
+            self.setting.candidates().into_iter().try_for_each(|setting| design(setting, init.timing).map(drop))?;
+        }
+        self.filter = equalise(self.mode, &mut self.setting, self.dfe_taps, init, design)?;
+        Ok(())
+    }
+
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        self.filter.process(wave);
+        Ok(())
+    }
+}
+
+/// Chooses the setting as `mode` says, filters every column, and returns the filter in a clean state.
+fn equalise(
+    mode: Mode,
+    setting: &mut Tunable,
+    dfe_taps: u16,
+    init: &mut Init,
+    design: impl Fn(f64, Timing) -> Result<Filter>,
+) -> Result<Filter> {
+    if mode == Mode::Off {
+        return Ok(Filter::default());
+    }
+    init.timing.require_samples_per_ui(2.0)?;
+    if mode == Mode::Adapt {
+        let mut least = f64::INFINITY;
+        for candidate in setting.candidates() {
+            let Ok(mut filter) = design(candidate, init.timing) else { continue };
+            let mut victim = init.impulse.victim().to_vec();
+            filter.process(&mut victim);
+            let interference = relative_interference(&Pulse::new(&victim, init.timing), dfe_taps.into());
+            if interference < least {
+                (least, setting.value) = (interference, candidate);
+            }
+        }
+    }
+    let filter = design(setting.value, init.timing)?;
+    init.impulse.columns_mut().for_each(|column| filter.clone().process(column));
+    Ok(filter)
+}
+
+/// The power of the cursors that nothing cancels, over that of the main cursor.
+fn relative_interference(pulse: &Pulse, dfe_taps: i32) -> f64 {
+    let main = pulse.peak();
+    let uncancelled = pulse.cursors(main).filter(|(index, _)| !(0..=dfe_taps).contains(index));
+    uncancelled.map(|(_, volts)| volts * volts).sum::<f64>() / pulse.at(main).powi(2)
+}

@@ -1,0 +1,65 @@
+//! The feed-forward equaliser.
+
+use ami_derive::Params;
+use ami_format::params::{Field, Taps};
+
+use crate::kernel::{DelayLine, level};
+use crate::{Block, Init, Result, Stream, bail};
+
+/// Feed-forward equaliser with taps one UI apart.
+///
+/// Its taps run from `FIRST` to `LAST`, so `Ffe<-1, 2>` has one precursor and two postcursors. The main cursor is
+/// delayed by one UI for each precursor. `P` adds a choice of [`Preset`]s.
+#[derive(Clone, Debug, Params)]
+pub struct Ffe<const FIRST: i32, const LAST: usize, P: Preset = ()> {
+    /// A stored set of tap weights, which replaces the taps.
+    pub preset: P,
+    /// Tap weights; 0 is the main cursor and -1 the first precursor.
+    #[ami(range = -1.0..=1.0)]
+    pub taps: Taps<FIRST, LAST>,
+    /// Scale the taps so that their magnitudes sum to 1.
+    pub normalize: bool,
+    #[ami(skip)]
+    line: DelayLine,
+}
+
+/// Stored tap weights for an [`Ffe`]. Implement it for an enum with `#[derive(Params)]`.
+pub trait Preset: Field {
+    /// The weights from the first tap to the last, or `None` for the entry that leaves the taps to the user.
+    fn taps(&self) -> Option<&[f64]>;
+}
+
+impl Preset for () {
+    fn taps(&self) -> Option<&[f64]> {
+        None
+    }
+}
+
+impl<const FIRST: i32, const LAST: usize, P: Preset> Block for Ffe<FIRST, LAST, P> {
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        let samples_per_ui = init.timing.require_samples_per_ui(1.0)?;
+        if let Some(preset) = self.preset.taps() {
+            if preset.len() != self.taps.len() {
+                bail!("the preset has {} weights for {} taps; give one for each", preset.len(), self.taps.len());
+            }
+            self.taps.copy_from_slice(preset);
+        }
+        if self.normalize {
+            let peak: f64 = self.taps.iter().map(|weight| weight.abs()).sum();
+            if !peak.is_normal() {
+                bail!("taps that are all zero cannot be normalised; set the main tap");
+            }
+            self.taps.iter_mut().for_each(|weight| *weight /= peak);
+        }
+        let delay =
+            |(index, weight): (usize, &f64)| ((index as f64 + f64::from(FIRST.max(0))) * samples_per_ui, *weight);
+        self.line = DelayLine::new(self.taps.iter().enumerate().map(delay));
+        init.impulse.columns_mut().for_each(|column| self.line.clone().process(level(), column));
+        Ok(())
+    }
+
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        self.line.process(level(), wave);
+        Ok(())
+    }
+}

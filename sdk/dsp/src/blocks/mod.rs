@@ -1,0 +1,45 @@
+//! The blocks that come with the SDK. Their public fields are their parameters.
+
+mod agc;
+mod analog;
+mod cdr;
+mod ctle;
+mod dfe;
+mod ffe;
+mod saturator;
+mod slicer;
+mod vga;
+
+pub use agc::Agc;
+use ami_derive::Params;
+pub use analog::{Root, Transfer};
+pub use cdr::{Cdr, Detector};
+pub use ctle::{Ctle, CtleSettings, TableCtle};
+pub use dfe::Dfe;
+pub use ffe::{Ffe, Preset};
+pub use saturator::{Curve, Saturator};
+pub use slicer::{Decision, Nrz, Pam4, Slicer};
+pub use vga::Vga;
+
+/// Whether a block acts, and who chooses its setting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Bypassed.
+    Off,
+    /// Uses the values given.
+    Fixed,
+    /// Finds its own values and reports them.
+    Adapt,
+}
+
+fn from_decibels(decibels: f64) -> f64 {
+    10f64.powf(decibels / 20.0)
+}
+
+/// Unlike `f64::clamp` this cannot panic, and it compiles to two instructions.
+#[inline(always)]
+fn limit(value: f64, min: f64, max: f64) -> f64 {
+    let raised = if value > min { value } else { min };
+    if raised < max { raised } else { max }
+}

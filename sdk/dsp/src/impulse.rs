@@ -1,0 +1,50 @@
+//! A typed view of the impulse matrix.
+
+use crate::{Pulse, Timing};
+
+/// The channel's impulse responses, edited in place: the victim first, then each crosstalk aggressor.
+///
+/// The unit is volts per second, so an ideal channel is one sample of `1 / sample_interval`.
+#[derive(Debug)]
+pub struct Impulse<'a> {
+    pub(crate) samples: &'a mut [f64],
+    pub(crate) rows: usize,
+    pub(crate) timing: Timing,
+}
+
+impl Impulse<'_> {
+    /// The response of the through channel.
+    pub fn victim(&self) -> &[f64] {
+        &self.samples[..self.rows]
+    }
+
+    /// The response of the through channel. Only what acts on the victim alone, such as a DFE, belongs here.
+    pub fn victim_mut(&mut self) -> &mut [f64] {
+        &mut self.samples[..self.rows]
+    }
+
+    /// The crosstalk responses.
+    pub fn aggressors(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.samples[self.rows..].chunks_exact(self.rows.max(1))
+    }
+
+    /// The victim and every aggressor. A linear filter must be applied to each, from a clean state.
+    pub fn columns_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
+        self.samples.chunks_exact_mut(self.rows.max(1))
+    }
+
+    /// Multiplies every column by `gain`.
+    pub fn scale(&mut self, gain: f64) {
+        self.samples.iter_mut().for_each(|sample| *sample *= gain);
+    }
+
+    /// The victim's response to a step of 1 V, in volts.
+    pub fn step(&self) -> Vec<f64> {
+        crate::pulse::step(self.victim(), self.timing)
+    }
+
+    /// The victim's response to 1 V held for one UI.
+    pub fn pulse(&self) -> Pulse {
+        Pulse::new(self.victim(), self.timing)
+    }
+}

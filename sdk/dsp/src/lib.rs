@@ -1,0 +1,49 @@
+//! Equaliser blocks for IBIS-AMI models, and the contexts they run in. Use them through `ami-sdk`.
+//!
+//! Every block gives bit-identical results however the wave is cut into calls, and on every instruction set.
+
+#![forbid(unsafe_code)]
+
+// The derive macros name `ami_sdk`, which in turn depends on this crate.
+extern crate self as ami_sdk;
+
+pub mod blocks;
+mod error;
+mod impulse;
+mod init;
+mod kernel;
+mod pulse;
+mod stream;
+mod timing;
+
+pub use error::{Error, Result};
+pub use impulse::Impulse;
+pub use init::Init;
+pub use pulse::Pulse;
+pub use stream::Stream;
+pub use timing::Timing;
+
+#[doc(hidden)]
+pub mod __private {
+    pub use ami_format::{ami, params};
+
+    pub use crate::kernel::{first_non_finite, instruction_set};
+}
+
+/// One stage of a signal path, holding both its parameters and its state.
+///
+/// Derive `Params` for the parameters and mark the state `#[ami(skip)]`. A struct of blocks becomes a block itself
+/// with `#[derive(Chain)]`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a block",
+    note = "every field of a #[derive(Chain)] struct must implement Block, unless it is `reserved` or has `usage = Info`"
+)]
+pub trait Block {
+    /// The statistical side, called once: prepare for `process`, and apply the block to `init.impulse`.
+    ///
+    /// A linear block filters every column, each from a clean state, and leaves a clean state for `process`.
+    fn init(&mut self, init: &mut Init) -> Result<()>;
+
+    /// The time-domain side: equalise the next samples in place. `wave` may have any length.
+    fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()>;
+}

@@ -1,0 +1,83 @@
+//! Pulse responses and their cursors.
+
+use crate::Timing;
+
+/// The response to 1 V held for one UI, in volts. Positions count samples and may be fractional.
+#[derive(Clone, Debug)]
+pub struct Pulse {
+    samples: Vec<f64>,
+    samples_per_ui: f64,
+}
+
+pub(crate) fn step(impulse: &[f64], timing: Timing) -> Vec<f64> {
+    let integrate = |sum: &mut f64, sample: &f64| {
+        *sum += sample * timing.sample_interval();
+        Some(*sum)
+    };
+    impulse.iter().scan(0.0, integrate).collect()
+}
+
+/// Linear interpolation, with zeros outside the samples.
+fn interpolate(samples: &[f64], position: f64) -> f64 {
+    let left = position.floor();
+    let sample = |index: f64| if index >= 0.0 { samples.get(index as usize).copied().unwrap_or(0.0) } else { 0.0 };
+    sample(left) + (position - left) * (sample(left + 1.0) - sample(left))
+}
+
+impl Pulse {
+    /// From an impulse response in volts per second. The pulse has as many samples as the impulse.
+    pub fn new(impulse: &[f64], timing: Timing) -> Self {
+        let (step, samples_per_ui) = (step(impulse, timing), timing.samples_per_ui());
+        let samples =
+            step.iter().enumerate().map(|(index, now)| now - interpolate(&step, index as f64 - samples_per_ui));
+        Self { samples: samples.collect(), samples_per_ui }
+    }
+
+    /// The response at each sample.
+    pub fn samples(&self) -> &[f64] {
+        &self.samples
+    }
+
+    /// The response at any position; zero outside it.
+    pub fn at(&self, position: f64) -> f64 {
+        interpolate(&self.samples, position)
+    }
+
+    /// The position of the largest magnitude, or the middle of a flat top.
+    pub fn peak(&self) -> f64 {
+        let top = self.samples.iter().fold(0.0, |top, sample| sample.abs().max(top)) * (1.0 - 1e-9);
+        let first = self.samples.iter().position(|sample| sample.abs() >= top).unwrap_or(0);
+        let width = self.samples[first..].iter().take_while(|sample| sample.abs() >= top).count();
+        first as f64 + width.saturating_sub(1) as f64 / 2.0
+    }
+
+    /// Cursor `index` when the main cursor is at `main`: -1 is the first precursor, 1 the first postcursor.
+    pub fn cursor(&self, main: f64, index: i32) -> f64 {
+        self.at(main + f64::from(index) * self.samples_per_ui)
+    }
+
+    /// Every cursor that the response spans, with its index, when the main cursor is at `main`.
+    pub fn cursors(&self, main: f64) -> impl Iterator<Item = (i32, f64)> {
+        let index_at = |position: f64| (position - main) / self.samples_per_ui;
+        let (first, last) = (index_at(0.0).ceil() as i32, index_at(self.samples.len() as f64 - 1.0).floor() as i32);
+        (first..=last).map(move |index| (index, self.cursor(main, index)))
+    }
+
+    /// Where `lateness` rises through zero, within a UI of the peak: the point at which a phase detector settles.
+    pub(crate) fn settling_point(&self, lateness: impl Fn(f64) -> f64) -> f64 {
+        let (peak, reach) = (self.peak(), self.samples_per_ui.ceil() as i32);
+        let (polarity, negligible) = (self.at(peak).signum(), 1e-9 * self.at(peak).abs());
+        let mut crossings = Vec::new();
+        let mut early = None;
+        for position in (-reach..=reach).map(|offset| peak + f64::from(offset)) {
+            let late = polarity * lateness(position);
+            if late < -negligible {
+                early = Some((position, -late));
+            } else if let Some((from, earliness)) = early.take_if(|_| late > negligible) {
+                let share = if position - from > 1.0 { 0.5 } else { earliness / (earliness + late) };
+                crossings.push(from + share * (position - from));
+            }
+        }
+        crossings.into_iter().max_by(|a, b| self.at(*a).abs().total_cmp(&self.at(*b).abs())).unwrap_or(peak)
+    }
+}

@@ -1,0 +1,94 @@
+//! The context of time-domain processing.
+
+use crate::kernel::{PIECE, first_non_finite};
+use crate::{Block, Result, Timing, bail};
+
+/// Where the current samples lie in time, and where clock ticks go.
+#[derive(Debug)]
+pub struct Stream {
+    timing: Timing,
+    position: u64,
+    ticks: Vec<f64>,
+    tick_limit: usize,
+}
+
+impl Stream {
+    /// The time base that Init was given.
+    pub fn timing(&self) -> Timing {
+        self.timing
+    }
+
+    /// How many samples came before the current ones.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// The time of the first current sample, in seconds from the first sample of all.
+    pub fn time(&self) -> f64 {
+        self.position as f64 * self.timing.sample_interval()
+    }
+
+    /// Reports that the receiver samples a symbol at `time`, on the scale of [`time`](Self::time).
+    ///
+    /// Give the sampling instant itself: the SDK subtracts the half UI that the standard asks for. Times must rise.
+    /// Work them out from [`position`](Self::position), as a running sum loses precision over millions of symbols.
+    #[inline]
+    pub fn tick(&mut self, time: f64) {
+        // One more than the limit is kept, to show that it was passed.
+        if self.ticks.len() <= self.tick_limit {
+            self.ticks.push(time);
+        }
+    }
+}
+
+/// For the SDK's own use.
+#[doc(hidden)]
+impl Stream {
+    pub fn new(timing: Timing) -> Self {
+        Self { timing, position: 0, ticks: Vec::new(), tick_limit: usize::MAX }
+    }
+
+    pub fn advance(&mut self, samples: usize) {
+        self.position += samples as u64;
+    }
+
+    pub fn limit_ticks(&mut self, limit: usize) {
+        self.tick_limit = limit;
+    }
+
+    pub fn ticks_mut(&mut self) -> &mut Vec<f64> {
+        &mut self.ticks
+    }
+
+    /// Runs a block in pieces that stay in the first-level cache, refusing samples that are not finite.
+    pub fn run(&mut self, block: &mut impl Block, wave: &mut [f64]) -> Result<()> {
+        let start = self.position;
+        // Pieces that start on a cache line are faster to load and store.
+        let (head, aligned) = wave.split_at_mut(wave.as_ptr().align_offset(64).min(wave.len()));
+        for piece in std::iter::once(head).filter(|head| !head.is_empty()).chain(aligned.chunks_mut(PIECE)) {
+            self.require_finite_input(piece)?;
+            block.process(piece, self)?;
+            self.require_finite_output(piece)?;
+            self.advance(piece.len());
+        }
+        self.position = start;
+        Ok(())
+    }
+
+    pub fn require_finite_input(&self, wave: &[f64]) -> Result<()> {
+        self.require_finite(wave, "the simulator sent", "check the channel and the model before this one")
+    }
+
+    pub fn require_finite_output(&self, wave: &[f64]) -> Result<()> {
+        self.require_finite(wave, "the model produced", "look for an overflow or a division by zero")
+    }
+
+    fn require_finite(&self, wave: &[f64], source: &str, fix: &str) -> Result<()> {
+        match first_non_finite(wave) {
+            Some(index) => {
+                bail!("{source} a non-finite sample: number {} is {}; {fix}", self.position + index as u64, wave[index])
+            }
+            None => Ok(()),
+        }
+    }
+}
