@@ -80,7 +80,7 @@ pub mod prelude {
 /// For the macros and for the other crates of the SDK. Not covered by any promise of stability.
 #[doc(hidden)]
 pub mod __private {
-    pub use ami_dsp::__private::instruction_set;
+    pub use ami_dsp::__private::{first_non_finite, instruction_set};
     pub use ami_format::{ami, params};
     pub use once_cell::sync::OnceCell;
 

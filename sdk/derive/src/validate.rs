@@ -38,7 +38,7 @@ pub fn plain_type(field: &Type) -> Option<&'static str> {
 }
 
 pub fn is_name(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic() && !b"()\"|.".contains(&byte))
+    !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_graphic() && !b"()\"|".contains(&byte))
 }
 
 impl Options {
@@ -149,10 +149,7 @@ impl Options {
 
     fn check_name_and_type(&self, plain: Option<&str>) -> Result<()> {
         if let Some(name) = self.rename.as_ref().filter(|name| !is_name(&name.value())) {
-            return fail(
-                name,
-                "a name is ASCII with no blank, period, parenthesis, quote or `|`; use letters, digits and `_`",
-            );
+            return fail(name, "a name is ASCII with no blank, parenthesis, quote or `|`; use letters, digits and `_`");
         }
         let Some((kind, plain)) = self.types.first().zip(plain) else { return Ok(()) };
         if kind != plain && !(plain == "Float" && (kind == "UI" || kind == "Tap")) {

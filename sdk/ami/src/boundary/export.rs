@@ -9,7 +9,7 @@ use once_cell::sync::OnceCell;
 use super::abi::{AmiCloseFn, AmiGetWaveFn, AmiInitFn};
 use super::caller::EntryPoints;
 use super::{c_string, panics};
-use crate::Model;
+use crate::{Model, Role};
 
 /// Exports a [`Model`] under the standard's C names. Use it once in a crate; the crate's name is the model's.
 ///
@@ -138,6 +138,7 @@ pub struct Exported {
     pub(crate) init: AmiInitFn,
     pub(crate) get_wave: Option<AmiGetWaveFn>,
     pub(crate) close: AmiCloseFn,
+    role: Role,
     ami_file: fn() -> Result<AmiFile, String>,
 }
 
@@ -146,11 +147,15 @@ impl Exported {
     /// # Safety
     /// The functions keep the standard's contract.
     pub const unsafe fn new<E: Export>(init: AmiInitFn, get_wave: Option<AmiGetWaveFn>, close: AmiCloseFn) -> Self {
-        Self { init, get_wave, close, ami_file: ami_file::<E> }
+        Self { init, get_wave, close, role: E::Model::ROLE, ami_file: ami_file::<E> }
     }
 
     pub fn entry_points(self) -> EntryPoints {
         EntryPoints::of(&self)
+    }
+
+    pub fn role(self) -> Role {
+        self.role
     }
 
     pub fn ami_file(self) -> Result<AmiFile, String> {

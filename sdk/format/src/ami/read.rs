@@ -238,7 +238,12 @@ impl FileReader<'_> {
             "Dual-Dirac" => Format::DualDirac(self.numbers(leaf, items, types[0])?),
             "DjRj" => Format::DjRj(self.numbers(leaf, items, types[0])?),
             _ => {
-                return self.fail(Code::FormatLeaf, &leaf.span, "this is no format", format!("use {}", one_of(FORMATS)));
+                return self.fail(
+                    Code::FormatLeaf,
+                    &leaf.span,
+                    "this is no format",
+                    format!("use {}", one_of(FORMATS)),
+                );
             }
         })
     }
@@ -283,7 +288,7 @@ impl FileReader<'_> {
         values.into_iter().collect()
     }
 
-    /// A value in the wrong spelling is reported but kept, so that a host can still use the file.
+    /// A value in the wrong spelling is kept, so that the other rules still see its parameter.
     fn value(&mut self, item: &Item, kind: Type) -> Option<Value> {
         let atom = match item {
             Item::Atom(atom) => atom,

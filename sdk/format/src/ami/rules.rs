@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::reserved::{self, Reserved};
-use super::versioning::DRAFT;
 use super::{AmiFile, Entry, Format, Parameter, Role, Type, Usage, Value};
 use crate::Version;
 use crate::check::{Code, Findings};
@@ -249,7 +248,7 @@ impl AmiFile {
                 Version::all().filter(|version| *version >= Version::V5_1).map(|version| format!("\"{version}\"")),
             );
             parameter.report(findings, Code::AmiVersion, "names no version", format!("use {legal}"));
-        } else if parameter.default_values() == [Value::String(DRAFT.into())] {
+        } else if self.has_draft_version() {
             let help = "use \"5.1\", which means the same: build with `--ami-version ratified`";
             parameter.report(findings, Code::DraftVersion, "is \"2.0\", which was never ratified", help);
         }

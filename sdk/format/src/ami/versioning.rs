@@ -7,7 +7,7 @@ use crate::Version;
 use crate::wording::{excerpt, one_of};
 
 /// What an early proposal called the IBIS 5.1 language. No ratified version has it.
-pub(super) const DRAFT: &str = "2.0";
+const DRAFT: &str = "2.0";
 
 /// What to write for `AMI_Version`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +44,11 @@ impl AmiFile {
             DRAFT => Some(Version::V5_1),
             text => Version::parse(text).filter(|version| *version >= Version::V5_1),
         }
+    }
+
+    /// Whether `AMI_Version` is `"2.0"`.
+    pub fn has_draft_version(&self) -> bool {
+        self.reserved_value("AMI_Version").is_some_and(|version| version.as_str() == Some(DRAFT))
     }
 
     /// The newest reserved parameter that the file uses, with the version that introduced it.

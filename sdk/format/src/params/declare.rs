@@ -98,7 +98,7 @@ impl Leaf {
         parameter.description = description.into();
         if let Shape::List(values) = &self.shape {
             let given = Some(&self.default[0]).filter(|value| self.default_is_given || values.contains(value));
-            parameter.default = (usage != Usage::Out).then(|| given.unwrap_or(&values[0]).clone());
+            parameter.default = given.filter(|value| usage != Usage::Out && **value != values[0]).cloned();
             let tip = |value| self.tips.iter().find(|(entry, tip)| entry == value && !tip.is_empty());
             parameter.tips = values.iter().map(|v| Some(tip(v)?.1.clone())).collect::<Option<_>>().unwrap_or_default();
         } else if let Shape::Corner(values) = &self.shape {

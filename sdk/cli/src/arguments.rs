@@ -1,0 +1,251 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use ami_format::ami::VersionChoice;
+use ami_host::channel::PortOrder;
+use ami_host::sim::Modulation;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use serde::{Deserialize, Serialize};
+
+/// Build, check, simulate and package IBIS-AMI models written in Rust.
+#[derive(Parser)]
+#[command(name = "cargo-ami", bin_name = "cargo ami", version, max_term_width = 110)]
+#[command(after_help = "Exit status: 0 fine, 1 the model or a file is at fault, 2 wrong usage.")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+pub fn parse() -> Command {
+    // Cargo passes the subcommand's own name first.
+    let words = std::env::args_os().enumerate().filter(|(index, word)| *index != 1 || word != "ami");
+    CommandLine::parse_from(words.map(|(_, word)| word)).command
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Start a model project that builds, tests, checks and simulates as it is
+    New(New),
+    /// Build a kit for each model: its library, .ami and .ibs
+    Build(Build),
+    /// Check IBIS files, then run the models they name through the conformance checks
+    Check(Check),
+    /// Simulate a link and measure its eye
+    Sim(Sim),
+    /// Build and check a kit, then zip it with a sheet of its parameters
+    Package(Package),
+    #[command(hide = true, name = "internal-worker")]
+    Worker { folder: PathBuf },
+}
+
+#[derive(Args)]
+pub struct New {
+    /// The folder to make; its last part is the model's name
+    pub name: PathBuf,
+    /// What to start from
+    #[arg(long, value_enum, default_value = "blank")]
+    pub template: Template,
+    /// Take the parameters from an existing .ami file
+    #[arg(long, value_name = "FILE.ami", conflicts_with = "template")]
+    pub from: Option<PathBuf>,
+    /// With --from: which end of the link the model is [default: what the file suggests]
+    #[arg(long, value_enum, requires = "from")]
+    pub role: Option<End>,
+    /// Depend on the SDK in this git repository [default: where this command was installed from]
+    #[arg(long, value_name = "URL")]
+    pub sdk_git: Option<String>,
+    /// Depend on the SDK in this checkout
+    #[arg(long, value_name = "DIR", conflicts_with = "sdk_git")]
+    pub sdk_path: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Template {
+    /// A model written by hand, with a flat gain to replace
+    Blank,
+    /// A transmitter made of an FFE block
+    TxFfe,
+    /// A receiver made of CTLE, DFE and CDR blocks
+    RxCtleDfe,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Deserialize, Serialize)]
+pub enum End {
+    Tx,
+    Rx,
+}
+
+#[derive(Args, Default)]
+pub struct Build {
+    /// The model to build; may be repeated [default: the one in this folder, or all in a workspace's root]
+    #[arg(short, long, value_name = "PKG")]
+    pub package: Vec<String>,
+    /// Build every model of the workspace
+    #[arg(long, conflicts_with = "package")]
+    pub workspace: bool,
+    /// Where each kit's folder goes [default: target/ami]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Build for this platform, such as x86_64-pc-windows-gnu; repeat for one kit with several [default: this machine]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target: Vec<String>,
+    /// AMI_Version: `ratified` for the lowest that covers the model, a version such as 7.0, or 2.0 [default: 2.0, if the model allows]
+    #[arg(long, value_name = "V")]
+    pub ami_version: Option<VersionChoice>,
+    /// The tool that compiles the library [default: cargo-c if it is installed]
+    #[arg(long, value_enum)]
+    pub builder: Option<Builder>,
+    /// Link through zig, so that the Linux library loads on this glibc: 2.17 for RHEL 7, 2.28 for RHEL 8
+    #[arg(long, value_name = "VERSION", value_parser = glibc_minor)]
+    pub glibc: Option<u32>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Builder {
+    CargoC,
+    Cargo,
+}
+
+#[derive(Args)]
+#[command(after_help = "Without --static this runs the code of the libraries that the files name, in a child process.")]
+pub struct Check {
+    /// .ibs, .ami, .pkg or .ebd files, or folders of kits [default: build this project's kit]
+    #[arg(value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Build and check this model of the workspace; may be repeated
+    #[arg(short, long, value_name = "PKG", conflicts_with = "paths")]
+    pub package: Vec<String>,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Only read the files; run no code of theirs
+    #[arg(long = "static")]
+    pub only_static: bool,
+    /// Check the model with a parameter changed, as in ctle.mode=Off; may be repeated
+    #[arg(long, value_name = "PATH=VALUE", value_parser = setting, conflicts_with = "only_static")]
+    pub set: Vec<(String, String)>,
+    #[command(flatten)]
+    pub rigour: Rigour,
+}
+
+#[derive(Args)]
+pub struct Rigour {
+    /// Make an error of each warning about something that the official checker, ibischk, rejects
+    #[arg(long)]
+    pub strict: bool,
+    /// The symbol rate that the model is checked at
+    #[arg(long, value_name = "BAUD", default_value = "28G", value_parser = rate)]
+    pub rate: f64,
+    /// How long one step of a check may take before the model counts as hung
+    #[arg(long, value_name = "SECONDS", default_value_t = 20, value_parser = clap::value_parser!(u32).range(1..))]
+    pub timeout: u32,
+}
+
+#[derive(Args)]
+pub struct Package {
+    #[command(flatten)]
+    pub build: Build,
+    #[command(flatten)]
+    pub rigour: Rigour,
+}
+
+#[derive(Args, Clone, Deserialize, Serialize)]
+#[command(
+    after_help = "With neither --tx nor --rx, the model of the project in this folder is built and used. A missing end is ideal."
+)]
+pub struct Sim {
+    /// The transmitter's kit, or `ideal`
+    #[arg(long, value_name = "X.ibs")]
+    pub tx: Option<PathBuf>,
+    /// The receiver's kit, or `ideal`
+    #[arg(long, value_name = "Y.ibs")]
+    pub rx: Option<PathBuf>,
+    /// Build this model of the workspace and use it at its end; may be repeated
+    #[arg(short, long, value_name = "PKG")]
+    pub package: Vec<String>,
+    /// The [Model] to use, when the transmitter's .ibs has several
+    #[arg(long, value_name = "NAME")]
+    pub tx_model: Option<String>,
+    /// The [Model] to use, when the receiver's .ibs has several
+    #[arg(long, value_name = "NAME")]
+    pub rx_model: Option<String>,
+    /// An .s2p or .s4p file, or an impulse response as columns of seconds and V/s [default: a line with --loss]
+    #[arg(long, value_name = "FILE")]
+    pub channel: Option<PathBuf>,
+    /// The loss of the built-in line at the Nyquist frequency
+    #[arg(long, value_name = "DB", default_value = "12", conflicts_with = "channel", value_parser = loss)]
+    pub loss: f64,
+    /// A crosstalk path, in any format of --channel; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub aggressor: Vec<PathBuf>,
+    /// Which .s4p ports are joined: 12-34 or 13-24 [default: detected on the channel]
+    #[arg(long, value_name = "ORDER")]
+    pub port_order: Option<PortOrder>,
+    /// The symbol rate, as in 28G or 28e9
+    #[arg(long, value_name = "BAUD", value_parser = rate)]
+    pub rate: f64,
+    /// How many symbols to measure, after those that the models ask to ignore
+    #[arg(long, value_name = "N", default_value = "100000", value_parser = symbols)]
+    pub symbols: usize,
+    /// The resolution of the waveforms
+    #[arg(long, value_name = "N", default_value_t = 32, value_parser = clap::value_parser!(u16).range(4..=256))]
+    pub samples_per_ui: u16,
+    /// nrz or pam4 [default: what the models declare, or nrz]
+    #[arg(long, value_name = "KIND")]
+    pub modulation: Option<Modulation>,
+    /// Set a parameter, as in rx.ctle.mode=Off or tx.ffe.taps.-1=-0.15; may be repeated
+    #[arg(long, value_name = "END.PATH=VALUE", value_parser = setting)]
+    pub set: Vec<(String, String)>,
+    /// Use only the Init of this dual model, not its GetWave; may be repeated
+    #[arg(long, value_name = "END", value_enum)]
+    pub init_only: Vec<End>,
+    /// Write a self-contained page with eyes, responses and adaptation
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write a picture of the eye before and after the receiver
+    #[arg(long, value_name = "FILE.svg")]
+    pub eye: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// A number with an optional k, M or G.
+fn scaled(text: &str) -> Option<f64> {
+    let scales = [('k', "e3"), ('K', "e3"), ('M', "e6"), ('G', "e9"), ('g', "e9")];
+    let plain =
+        scales.iter().find_map(|(suffix, exponent)| Some(format!("{}{exponent}", text.strip_suffix(*suffix)?.trim())));
+    plain.as_deref().unwrap_or(text).replace('_', "").parse().ok()
+}
+
+fn rate(text: &str) -> Result<f64, &'static str> {
+    let number = ["Bd", "baud"].iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
+    scaled(number)
+        .filter(|rate| (1e6..=1e13).contains(rate))
+        .ok_or("give symbols per second from 1M to 10000G, as in 28G or 28e9")
+}
+
+fn symbols(text: &str) -> Result<usize, &'static str> {
+    let count = scaled(text).filter(|count| count.fract() == 0.0 && (100.0..=1e12).contains(count));
+    count.map(|count| count as usize).ok_or("give a whole number from 100 up, as in 100000, 1e6 or 1M")
+}
+
+fn loss(text: &str) -> Result<f64, &'static str> {
+    text.trim_end_matches("dB")
+        .parse()
+        .ok()
+        .filter(|loss| (0.0..=80.0).contains(loss))
+        .ok_or("give positive decibels, from 0 to 80")
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(path, value)| (path.trim().into(), value.trim().into()))
+        .ok_or("write the parameter's path, `=` and its value")
+}
+
+fn glibc_minor(text: &str) -> Result<u32, &'static str> {
+    let minor = text.strip_prefix("2.").and_then(|minor| minor.parse().ok());
+    minor.filter(|minor| (17..100).contains(minor)).ok_or("give a version from 2.17, the oldest that Rust supports")
+}

@@ -1,0 +1,156 @@
+//! Runs cargo and cargo-c: once for the model's description, and once for each platform's library.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use ami_format::ami::{AmiFile, Role, description};
+use anyhow::{Context, Result, anyhow, bail};
+use cargo_metadata::MetadataCommand;
+
+use super::platform::Platform;
+use super::tools::{INSTALL_CARGO_C, Toolchain, missing_target, zig_linker};
+use crate::arguments::Builder;
+use crate::project::Project;
+use crate::terminal;
+
+pub struct Compiler<'a> {
+    pub project: &'a Project,
+    pub toolchain: Toolchain,
+}
+
+impl Compiler<'_> {
+    /// Each kind of build has a folder of its own, since all of them give the library one name.
+    fn target_folder(&self, kind: &str) -> PathBuf {
+        self.project.workspace.target_directory.join("ami-build").join(kind).into()
+    }
+
+    fn cargo(&self, subcommand: &str, triple: &str, folder: &Path) -> Command {
+        let (mut command, package) = (self.toolchain.cargo(triple), &self.project.package);
+        command.args([
+            subcommand,
+            "--target",
+            triple,
+            "--package",
+            &package.name,
+            "--manifest-path",
+            package.manifest_path.as_str(),
+        ]);
+        command.arg("--target-dir").arg(folder);
+        command
+    }
+
+    fn run(&self, command: &mut Command) -> Result<()> {
+        if !command.status().context("cannot run cargo")?.success() {
+            bail!("{} did not compile; see the errors above", self.project.package.name);
+        }
+        Ok(())
+    }
+
+    /// Builds an unoptimised library for this machine that also exports its description, and asks it.
+    pub fn describe(&self) -> Result<(Role, AmiFile)> {
+        let (name, host, folder) = (&self.project.name, self.toolchain.host()?, self.target_folder("describe"));
+        terminal::status("Describing", name);
+        let mut command = self.cargo("rustc", host, &folder);
+        command.envs([
+            ("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0"),
+            ("CARGO_PROFILE_RELEASE_LTO", "off"),
+            ("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "16"),
+        ]);
+        self.run(command.args(["--release", "--lib", "--crate-type", "cdylib", "--", "--cfg", description::SYMBOL]))?;
+        let library = folder.join(host).join("release").join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"));
+        let text = ami_host::loader::description(&library).map_err(|cause| anyhow!(cause))?;
+        let text =
+            text.with_context(|| format!("{name} exports no model; add `export_model!(YourModel);` to its lib.rs"))?;
+        let (role, text) = description::read(&text).map_err(|cause| anyhow!("{name}: {cause}"))?;
+        // The version is not chosen yet, so the rules wait for the finished file. Only a lost parameter cannot.
+        let (file, findings) = AmiFile::read(text, Path::new(&format!("{name}.ami")));
+        if let Some(fatal) = findings.iter().find(|finding| finding.code.loses_parameter()) {
+            terminal::print_aside(terminal::render(fatal));
+            bail!("the parameters of {name} make no valid .ami file; correct their #[ami(...)] attributes");
+        }
+        Ok((role, file.context("the model's description is empty")?))
+    }
+
+    /// The builder to use, and the words that tell the user so.
+    pub fn choose_builder(&self, wanted: Option<Builder>) -> Result<(Builder, &'static str)> {
+        let has_feature = self.project.package.features.contains_key("capi");
+        Ok(match wanted {
+            Some(Builder::Cargo) => (Builder::Cargo, "plain cargo"),
+            Some(_) if !self.toolchain.has_cargo_c() => {
+                bail!("cargo-c is not installed; run `{INSTALL_CARGO_C}`, or use --builder cargo")
+            }
+            Some(_) if !has_feature => {
+                bail!("cargo-c needs `capi = []` under [features] in {}", self.project.package.manifest_path)
+            }
+            None if !self.toolchain.has_cargo_c() => (Builder::Cargo, "plain cargo, as cargo-c is not installed"),
+            None if !has_feature => (Builder::Cargo, "plain cargo, as the manifest has no `capi` feature for cargo-c"),
+            _ => (Builder::CargoC, "cargo-c"),
+        })
+    }
+
+    /// Builds the library that is shipped, and returns its path.
+    pub fn library(&self, platform: &Platform, builder: Builder, glibc: Option<u32>) -> Result<PathBuf> {
+        let (triple, glibc) = (&*platform.triple, glibc.filter(|_| !platform.is_windows));
+        let (subcommand, kind, arguments) = match builder {
+            Builder::Cargo => ("rustc", "cargo", &["--lib", "--crate-type", "cdylib"][..]),
+            Builder::CargoC => ("cbuild", "cargo-c", &["--library-type", "cdylib"][..]),
+        };
+        let folder = self.target_folder(&glibc.map_or(kind.into(), |minor| format!("{kind}-glibc-2.{minor}")));
+        let mut flags = self.toolchain.config.rustflags(triple)?.map(|flags| flags.flags).unwrap_or_default();
+        if flags.iter().any(|flag| flag.contains("target-cpu") || flag.contains("+avx")) {
+            terminal::warning(
+                "your rustflags tie the library to one kind of processor, and it will crash on others; remove them before shipping",
+            );
+        }
+        flags.extend(self.path_remappings()?);
+        if let Some(minor) = glibc {
+            flags.push(format!("-Clinker={}", zig_linker(&folder, platform, minor)?.display()));
+        } else if platform.is_msvc() {
+            // The customer may lack the Visual C++ runtime.
+            flags.extend(["-Ctarget-feature=+crt-static".into(), "-Clink-arg=/Brepro".into()]);
+        } else if platform.is_windows {
+            flags.push("-Clink-arg=-Wl,--no-insert-timestamp".into());
+        }
+        let mut command = self.cargo(subcommand, triple, &folder);
+        command.arg("--release").args(arguments).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
+        for (key, value) in [("LTO", "true"), ("CODEGEN_UNITS", "1"), ("STRIP", "true"), ("DEBUG", "false")] {
+            command.env(format!("CARGO_PROFILE_RELEASE_{key}"), value);
+        }
+        self.run(&mut command).map_err(|error| match self.toolchain.has_standard_library(triple) {
+            true => error,
+            false => anyhow!("{error}. {}", missing_target(triple)),
+        })?;
+        Ok(folder.join(triple).join("release").join(platform.built_name(&self.project.name)))
+    }
+
+    /// Panic messages name source files, and must not give away the author's folders. The last match counts.
+    fn path_remappings(&self) -> Result<Vec<String>> {
+        let workspace = &self.project.workspace;
+        let mut command = MetadataCommand::new();
+        command
+            .current_dir(self.project.folder())
+            .other_options(["--filter-platform".into(), self.toolchain.host()?.into()]);
+        let packages = command.exec().context("cannot list the model's dependencies")?.packages;
+        let outside = packages
+            .iter()
+            .filter(|package| package.source.is_none() && !workspace.workspace_members.contains(&package.id));
+        let mut places: Vec<(PathBuf, &str)> =
+            outside.filter_map(|package| Some((package.manifest_path.parent()?.into(), &**package.name))).collect();
+        places.extend([
+            (workspace.workspace_root.clone().into(), "."),
+            (workspace.target_directory.clone().into(), "target"),
+        ]);
+        places.extend(self.toolchain.config.cargo_home().map(|home| (home.into(), "cargo")));
+        places.extend(
+            self.toolchain
+                .rust_source()
+                .into_iter()
+                .flat_map(|source| [source.canonicalize().ok(), Some(source)])
+                .flatten()
+                .map(|source| (source, "rust")),
+        );
+        places.sort();
+        Ok(places.iter().map(|(folder, name)| format!("--remap-path-prefix={}={name}", folder.display())).collect())
+    }
+}

@@ -1,0 +1,147 @@
+//! `cargo ami build`.
+
+mod analog;
+mod compile;
+mod inspect;
+mod kit;
+mod platform;
+mod tools;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use ami_format::Version;
+use ami_format::ami::{AmiFile, VersionChoice};
+use ami_format::ibs::Algorithm;
+use anyhow::{Context, Result, anyhow};
+use compile::Compiler;
+use kit::Contents;
+use platform::Platform;
+use tools::Toolchain;
+
+use crate::arguments::Build;
+use crate::project::Project;
+use crate::{files, terminal, wrong_usage};
+
+pub const DRAFT_NOTE: &str = "AMI_Version is \"2.0\", which was never ratified and which ibischk rejects; \
+    `--ami-version ratified`, or `ami-version` in the manifest, writes a ratified value";
+
+/// A kit that has been written.
+pub struct Kit {
+    pub name: String,
+    pub version: String,
+    pub folder: PathBuf,
+    pub files: BTreeMap<String, Vec<u8>>,
+    /// The kit's own model first.
+    pub models: Vec<AmiFile>,
+}
+
+impl Kit {
+    pub fn ibs(&self) -> PathBuf {
+        self.folder.join(format!("{}.ibs", self.name))
+    }
+}
+
+/// One compiled model.
+struct Built<'a> {
+    project: &'a Project,
+    ami: AmiFile,
+    algorithm: Algorithm,
+}
+
+pub fn run(arguments: &Build) -> Result<Vec<Kit>> {
+    Project::select(&arguments.package, arguments.workspace)?
+        .iter()
+        .map(|project| build_kit(project, arguments))
+        .collect()
+}
+
+pub fn build_kit(project: &Project, arguments: &Build) -> Result<Kit> {
+    let (platforms, companions) = (platforms(project, arguments)?, project.companions()?);
+    let mut contents = Contents::default();
+    let members = [project].into_iter().chain(&companions);
+    let models =
+        members.map(|member| build_model(member, &platforms, arguments, &mut contents)).collect::<Result<Vec<_>>>()?;
+    analog::add_ibs(&models, &mut contents)?;
+    let folder = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| project.workspace.target_directory.join("ami").into())
+        .join(&project.name);
+    contents.install(&folder, &project.name)?;
+    terminal::status("Wrote", files::shown(&folder));
+    let (name, version) = (project.name.clone(), project.package.version.to_string());
+    Ok(Kit {
+        name,
+        version,
+        folder,
+        files: contents.files,
+        models: models.into_iter().map(|model| model.ami).collect(),
+    })
+}
+
+fn platforms(project: &Project, arguments: &Build) -> Result<Vec<Platform>> {
+    let toolchain = Toolchain::of(project.folder())?;
+    let host = [toolchain.host()?.to_owned()];
+    let triples = if arguments.target.is_empty() { &host[..] } else { &arguments.target };
+    let mut platforms = triples.iter().map(|triple| Platform::of(triple)).collect::<Result<Vec<_>>>()?;
+    platforms.sort_by_key(|platform| (platform.ibis_name(), platform.triple.clone()));
+    platforms.dedup();
+    if let Some(pair) = platforms.windows(2).find(|pair| pair[0].ibis_name() == pair[1].ibis_name()) {
+        return Err(wrong_usage(format!(
+            "an .ibs file cannot tell {} from {}; build a kit for each",
+            pair[0].triple, pair[1].triple
+        )));
+    }
+    if arguments.glibc.is_some() && platforms.iter().all(|platform| platform.is_windows) {
+        return Err(wrong_usage("--glibc is for Linux; add --target x86_64-unknown-linux-gnu, or leave it out"));
+    }
+    platforms.iter().try_for_each(|platform| toolchain.require(platform))?;
+    Ok(platforms)
+}
+
+fn build_model<'a>(
+    project: &'a Project,
+    platforms: &[Platform],
+    arguments: &Build,
+    contents: &mut Contents,
+) -> Result<Built<'a>> {
+    let (name, compiler) = (&project.name, Compiler { project, toolchain: Toolchain::of(project.folder())? });
+    let (builder, builder_words) = compiler.choose_builder(arguments.builder)?;
+    let (role, mut ami) = compiler.describe()?;
+    let version = choose_version(project, &mut ami, arguments.ami_version)?;
+    let mut algorithm = Algorithm { role, version, ami: format!("{name}.ami"), libraries: Vec::new() };
+    contents.add(&algorithm.ami, ami.to_text()?.into_bytes())?;
+    ami.named_files().into_iter().try_for_each(|file| contents.copy(project.folder(), file))?;
+    for platform in platforms {
+        terminal::status("Building", format_args!("{name} for {} with {builder_words}", platform.triple));
+        let (path, kit_name) = (compiler.library(platform, builder, arguments.glibc)?, platform.kit_name(name));
+        inspect::report(&path, &kit_name, project, arguments.glibc)?;
+        contents.add(&kit_name, std::fs::read(path)?)?;
+        algorithm.libraries.push((platform.ibis_name(), kit_name));
+    }
+    Ok(Built { project, ami, algorithm })
+}
+
+fn choose_version(project: &Project, ami: &mut AmiFile, from_flag: Option<VersionChoice>) -> Result<Version> {
+    let name = &project.name;
+    let from_manifest =
+        project.settings.ami_version.as_deref().map(str::parse).transpose().map_err(|cause: String| anyhow!(cause));
+    let from_manifest = from_manifest.with_context(|| format!("`ami-version` in {}", project.package.manifest_path))?;
+    let choice = match (from_flag.or(from_manifest), ami.newest_feature()) {
+        (Some(choice), _) => choice,
+        (None, Some((feature, since))) if since > Version::V5_1 => {
+            terminal::note(format_args!(
+                "{name} uses {feature}, so its AMI_Version is \"{since}\" and not \"2.0\"; --ami-version sets another"
+            ));
+            VersionChoice::Ratified
+        }
+        (None, _) if analog::own_version(project) == Some(Version::V5_0) => VersionChoice::Exactly(Version::V5_0),
+        (None, _) => VersionChoice::Draft,
+    };
+    let version = ami.set_version(choice).map_err(|cause| anyhow!("{name}: {cause}"))?;
+    if choice == VersionChoice::Draft {
+        terminal::note(DRAFT_NOTE);
+    }
+    Ok(version)
+}

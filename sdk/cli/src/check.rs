@@ -1,0 +1,173 @@
+//! `cargo ami check`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use ami_format::check::{Finding, Severity, check_file};
+use ami_format::ibs::FileKind;
+use ami_host::model::{KitModel, Settings};
+use ami_host::{Outcome, Report, Verdict};
+use anyhow::{Result, bail};
+use clap::builder::styling::AnsiColor;
+use serde::Serialize;
+
+use crate::arguments::{Build, Check, Rigour};
+use crate::terminal::{self, counted};
+use crate::worker::{self, Job};
+use crate::{build, files, wrong_usage};
+
+#[derive(Default, Serialize)]
+struct Summary {
+    passed: bool,
+    errors: usize,
+    warnings: usize,
+    findings: Vec<Finding>,
+    models: Vec<ModelReport>,
+}
+
+#[derive(Serialize)]
+struct ModelReport {
+    file: String,
+    model: String,
+    library: Option<String>,
+    checks: Vec<Outcome>,
+}
+
+pub struct Checker<'a> {
+    pub rigour: &'a Rigour,
+    pub runs_models: bool,
+    pub settings: &'a Settings,
+    pub as_json: bool,
+}
+
+pub fn run(arguments: &Check) -> Result<()> {
+    let mut paths = Vec::new();
+    for path in &arguments.paths {
+        let found = if path.is_dir() { files_in(path) } else { vec![path.clone()] };
+        if found.is_empty() {
+            return Err(wrong_usage(format!("{} holds no IBIS file; name a kit's folder, or a file", path.display())));
+        }
+        paths.extend(found);
+    }
+    if arguments.paths.is_empty() {
+        paths = build::run(&Build { package: arguments.package.clone(), ..Build::default() })?
+            .iter()
+            .map(build::Kit::ibs)
+            .collect();
+    }
+    Checker {
+        rigour: &arguments.rigour,
+        runs_models: !arguments.only_static,
+        settings: &arguments.set,
+        as_json: arguments.json,
+    }
+    .check(&paths)
+}
+
+/// The files of a kit, or of a folder of kits. An .ami file counts by itself only where no .ibs could name it.
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let list =
+        |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>();
+    let own = list(folder);
+    let below = own.iter().flat_map(|path| list(path)).collect();
+    let has_keywords = |path: &PathBuf| FileKind::of(path).is_some();
+    let is_ami = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ami"));
+    let choices: [(&Vec<PathBuf>, &dyn Fn(&PathBuf) -> bool); 3] =
+        [(&own, &has_keywords), (&below, &has_keywords), (&own, &is_ami)];
+    let matching =
+        choices.map(|(paths, is_wanted)| paths.iter().filter(|path| is_wanted(path)).cloned().collect::<Vec<_>>());
+    let mut found = matching.into_iter().find(|paths| !paths.is_empty()).unwrap_or_default();
+    found.sort();
+    found
+}
+
+impl Checker<'_> {
+    /// Prints as it goes, and fails if anything has.
+    pub fn check(&self, paths: &[PathBuf]) -> Result<()> {
+        let mut summary = Summary::default();
+        for path in paths {
+            let findings = check_file(path, self.rigour.strict);
+            findings.iter().for_each(|finding| self.show(terminal::render(finding)));
+            summary.findings.extend(findings);
+            if self.runs_models && FileKind::of(path) == Some(FileKind::Ibs) {
+                summary.models.extend(self.run_models(path)?);
+            }
+        }
+        let count = |severity, verdict| {
+            let outcomes =
+                summary.models.iter().flat_map(|model| &model.checks).filter(|outcome| outcome.verdict == verdict);
+            summary.findings.iter().filter(|finding| finding.severity == severity).count() + outcomes.count()
+        };
+        (summary.errors, summary.warnings) =
+            (count(Severity::Error, Verdict::Fail), count(Severity::Warning, Verdict::Warning));
+        summary.passed = summary.errors == 0;
+        if self.as_json {
+            terminal::print(serde_json::to_string_pretty(&summary)?);
+        }
+        let tally = format!(
+            "{}: {}, {}",
+            counted(paths.len(), "file"),
+            counted(summary.errors, "error"),
+            counted(summary.warnings, "warning")
+        );
+        if !summary.passed {
+            bail!("the check failed on {tally}");
+        }
+        self.show(format!("{} {tally}", terminal::coloured(AnsiColor::Green, "Passed")));
+        Ok(())
+    }
+
+    fn show(&self, text: String) {
+        if !self.as_json {
+            terminal::print(text);
+        }
+    }
+
+    fn run_models(&self, ibs: &Path) -> Result<Vec<ModelReport>> {
+        let mut models = KitModel::all_in(ibs).unwrap_or_default();
+        let mut seen = std::collections::HashSet::new();
+        models.retain(|model| seen.insert((model.library.clone(), model.ami.clone())));
+        let mut reports = Vec::new();
+        for model in models {
+            self.show(terminal::printable(format_args!("[Model] {} of {}", model.name, files::shown(ibs))));
+            let checks = self.run_model(&model)?.checks;
+            self.show(checks.iter().map(row).collect());
+            let library = model.library.as_deref().map(files::shown);
+            reports.push(ModelReport { file: files::shown(ibs), model: model.name, library, checks });
+        }
+        Ok(reports)
+    }
+
+    fn run_model(&self, model: &KitModel) -> Result<Report> {
+        // The static checks have reported a file that is missing or unreadable.
+        let (Some(_), Ok(ami)) = (model.library.as_ref().filter(|library| library.exists()), model.read_ami()) else {
+            return Ok(Report::gather(|_| {
+                (Verdict::Skipped, "no library for this machine, or no usable .ami file".into())
+            }));
+        };
+        if !self.settings.is_empty() {
+            ami.input_string(self.settings).map_err(|cause| wrong_usage(format!("--set: {cause}")))?;
+        }
+        Ok(Report::gather(|name| {
+            let job = Job::Check {
+                model: model.clone(),
+                name: name.into(),
+                rate: self.rigour.rate,
+                settings: self.settings.clone(),
+            };
+            let outcome = worker::run(&job, Some(Duration::from_secs(self.rigour.timeout.into())));
+            outcome.unwrap_or_else(|error| Err(format!("{error:#}"))).unwrap_or_else(|ending| (Verdict::Fail, ending))
+        }))
+    }
+}
+
+fn row(outcome: &Outcome) -> String {
+    let colour = match outcome.verdict {
+        Verdict::Pass => AnsiColor::Green,
+        Verdict::Fail => AnsiColor::Red,
+        Verdict::Warning => AnsiColor::Yellow,
+        _ => AnsiColor::BrightBlack,
+    };
+    let evidence = terminal::printable(&outcome.evidence).replace('\n', "; ");
+    format!("{} {:<16} {evidence}\n", terminal::coloured(colour, format_args!("{:>9}", outcome.verdict)), outcome.name)
+}

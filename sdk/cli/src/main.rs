@@ -1,0 +1,5 @@
+//! `cargo ami`.
+
+fn main() -> std::process::ExitCode {
+    cargo_ami::main()
+}

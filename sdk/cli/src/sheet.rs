@@ -1,0 +1,51 @@
+//! The sheet of parameters that goes to the customer with a kit.
+
+use ami_format::ami::{AmiFile, Format, Parameter};
+
+use crate::build::Kit;
+use crate::html::{self, escape};
+
+pub fn page(kit: &Kit) -> String {
+    let files: Vec<String> = kit.files.keys().cloned().collect();
+    let models: String = kit.models.iter().map(model).collect();
+    let usage = format!("<p>Keep these files together, and open {}.ibs in your simulator.</p>\n", escape(&kit.name));
+    html::page(
+        &format!("{} {}", kit.name, kit.version),
+        &format!("{models}<h2>Files</h2>\n{usage}{}", html::list(&files)),
+    )
+}
+
+fn model(ami: &AmiFile) -> String {
+    let parameters = ami.parameters();
+    let (reserved, specific) = parameters.split_at(ami.reserved.len());
+    let table = |parameters: &[(String, &Parameter)]| {
+        html::table(&["Name", "Usage", "Type", "Default", "Values", "Description"], parameters.iter().map(row))
+    };
+    let mut text = format!("<h2>{}</h2>\n<p>{}</p>\n", escape(&ami.name), escape(&ami.description));
+    if !specific.is_empty() {
+        text += &format!("<h3>Parameters</h3>\n{}", table(specific));
+    }
+    text += &format!("<h3>Reserved parameters</h3>\n{}", table(reserved));
+    if ami.has_draft_version() {
+        text += "<p>AMI_Version \"2.0\" means the IBIS 5.1 language. The value was never ratified, and ibischk rejects it.</p>\n";
+    }
+    text
+}
+
+fn row((path, parameter): &(String, &Parameter)) -> [String; 6] {
+    let joined = |texts: Vec<String>| texts.join(" ");
+    let values = match &parameter.format {
+        Format::Value(_) if !parameter.usage.is_input() => String::new(),
+        Format::Corner([typical, slow, fast]) => format!("typical {typical}, slow {slow}, fast {fast}"),
+        Format::List(entries) if !parameter.tips.is_empty() => entries
+            .iter()
+            .zip(&parameter.tips)
+            .map(|(entry, tip)| format!("{entry}: {}", tip.trim_end_matches('.')))
+            .collect::<Vec<_>>()
+            .join("; "),
+        _ => parameter.allowed(),
+    };
+    let types = joined(parameter.types.iter().map(ToString::to_string).collect());
+    let default = joined(parameter.default_values().iter().map(ToString::to_string).collect());
+    [path.clone(), parameter.usage.to_string(), types, default, values, parameter.description.clone()]
+}

@@ -1,0 +1,60 @@
+//! What the user reads. Progress goes to standard error and results to standard output, as with cargo.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use ami_format::check::{Finding, Severity};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use clap::builder::styling::AnsiColor;
+
+/// Text from models and files must not steer the terminal.
+pub fn printable(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+pub fn coloured(colour: AnsiColor, text: impl Display) -> String {
+    let style = colour.on_default().bold();
+    format!("{style}{text}{style:#}")
+}
+
+// A closed pipe is the reader's choice, and no reason to panic.
+pub fn print(text: impl Display) {
+    let _ = writeln!(anstream::stdout(), "{text}");
+}
+
+pub fn print_aside(text: impl Display) {
+    let _ = writeln!(anstream::stderr(), "{text}");
+}
+
+pub fn status(verb: &str, text: impl Display) {
+    print_aside(format_args!("{} {}", coloured(AnsiColor::Green, format_args!("{verb:>12}")), printable(text)));
+}
+
+pub fn note(text: impl Display) {
+    print_aside(format_args!("{}: {}", coloured(AnsiColor::Cyan, "note"), printable(text)));
+}
+
+pub fn warning(text: impl Display) {
+    print_aside(format_args!("{}: {}", coloured(AnsiColor::Yellow, "warning"), printable(text)));
+}
+
+pub fn error(text: impl Display) {
+    print_aside(format_args!("{}: {}", coloured(AnsiColor::Red, "error"), printable(text)));
+}
+
+/// A finding as rustc would show it.
+pub fn render(finding: &Finding) -> String {
+    let level = if finding.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
+    let path = crate::files::shown(&finding.file);
+    let mut group = Group::with_title(level.primary_title(&finding.message).id(finding.code.to_string()));
+    let source = if finding.source.is_empty() { " " } else { &finding.source };
+    if finding.code != ami_format::check::Code::Unreadable {
+        let underline = AnnotationKind::Primary.span(finding.underline.clone());
+        group = group.element(Snippet::source(source).line_start(finding.line).path(&path).annotation(underline));
+    }
+    Renderer::styled().render(&[group.element(Level::HELP.message(printable(&finding.help)))]) + "\n"
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

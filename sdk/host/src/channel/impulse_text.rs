@@ -1,0 +1,156 @@
+//! Impulse responses as people keep them: a column of times and a column of values, in CSV or plain text.
+
+use ami_format::wording::excerpt;
+
+use super::{Channel, MAX_ROWS, Source};
+
+const TIME_UNITS: [(&str, f64); 6] =
+    [("fs", 1e-15), ("ps", 1e-12), ("ns", 1e-9), ("us", 1e-6), ("\u{b5}s", 1e-6), ("ms", 1e-3)];
+
+struct Row {
+    line: usize,
+    time: f64,
+    value: f64,
+    /// How the time is printed: its significant digits, and the power of ten of the last.
+    digits: (i32, i32),
+}
+
+pub(super) fn read(name: String, text: &str) -> Result<Channel, String> {
+    let (rows, heading) = rows(text)?;
+    let words = || heading.split(|c: char| !c.is_alphabetic());
+    let unit = TIME_UNITS
+        .iter()
+        .find(|(unit, _)| words().any(|word| word.eq_ignore_ascii_case(unit)))
+        .map_or(1.0, |(_, seconds)| *seconds);
+    let (mut samples, interval) = evenly_spaced(&rows)?;
+    let interval = interval * unit;
+    if !(1e-17..1e-7).contains(&interval) {
+        return Err(format!(
+            "its times are {interval:.3e} s apart; put seconds in the first column, or head it with its unit, as in `time (ns)`"
+        ));
+    }
+    let mut notes = Vec::new();
+    match samples.iter().map(|value| value.abs()).sum::<f64>() {
+        0.0 => return Err("all its values are zero".into()),
+        area if (1e-6..1e3).contains(&(area * interval)) => {}
+        area if area < 10.0 => {
+            notes.push(format!("the values of {name} are far too small for V/s, and are taken as volts per sample"));
+            samples.iter_mut().for_each(|value| *value /= interval);
+        }
+        _ => {
+            return Err(
+                "its values are no impulse response in V/s, whose area is near 1; is it a step or a pulse response?"
+                    .into(),
+            );
+        }
+    }
+    Ok(Channel { notes, ..Channel::new(name, Source::Impulse { samples, interval }) })
+}
+
+/// The cells of a line that are not empty. Where something else separates them, a comma is a decimal comma.
+fn cells(line: &str) -> Vec<String> {
+    let split = |separators: &[char]| -> Vec<String> {
+        let clean =
+            |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().replace(',', ".").replace('\u{2212}', "-");
+        line.split(separators).map(clean).filter(|cell| !cell.is_empty()).collect()
+    };
+    let is_number = |cell: &String| cell.parse::<f64>().is_ok();
+    let by_quotes = || split(&['"']).into_iter().filter(|cell| !cell.trim_matches('.').is_empty()).collect();
+    let candidates = [split(&[';', '\t', '|']), split(&[',']), by_quotes(), split(&[' ', '\t'])];
+    let reading = candidates.iter().find(|cells| cells.len() > 1 && cells.iter().all(is_number));
+    reading.cloned().unwrap_or_else(|| split(&[',', ';', '\t', ' ']))
+}
+
+fn printed_digits(number: &str) -> (i32, i32) {
+    let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len()) as i32;
+    let significant = mantissa.chars().filter(char::is_ascii_digit).skip_while(|digit| *digit == '0').count() as i32;
+    (significant, exponent.parse::<i32>().unwrap_or(0).saturating_sub(decimals))
+}
+
+/// The rows of data, and the last line of text before them.
+fn rows(text: &str) -> Result<(Vec<Row>, &str), String> {
+    let (mut rows, mut heading) = (Vec::new(), "");
+    for (line, content) in (1..).zip(text.lines()) {
+        let cells = cells(content.split(['#', '!']).next().unwrap_or_default());
+        let numbers: Option<Vec<f64>> =
+            cells.iter().map(|cell| cell.parse().ok().filter(|number: &f64| number.is_finite())).collect();
+        let fault = |fault: &str| Err(format!("line {line}, `{}`, {fault}", excerpt(content)));
+        match numbers.as_deref() {
+            Some([]) if rows.is_empty() && content.contains(char::is_alphabetic) => heading = content,
+            Some([]) => {}
+            Some(&[time, value]) => rows.push(Row { line, time, value, digits: printed_digits(&cells[0]) }),
+            Some([_]) if rows.is_empty() && line < 10 => {}
+            Some(numbers) => {
+                return fault(&format!("has {} numbers; each row needs two, the time and the response", numbers.len()));
+            }
+            None if rows.is_empty() && (cells.len() != 2 || cells[0].parse::<f64>().is_err()) => heading = content,
+            None => return fault("is not two numbers; correct or remove it"),
+        }
+    }
+    if rows.len() < 2 {
+        return Err(
+            "it has fewer than two rows of a time and a response; a Touchstone file must be named .s2p or .s4p".into(),
+        );
+    }
+    Ok((rows, heading))
+}
+
+/// The values on an even grid, and its step.
+fn evenly_spaced(rows: &[Row]) -> Result<(Vec<f64>, f64), String> {
+    // A fitted line recovers the step from times that were printed with too few digits to tell neighbours apart.
+    let (count, middle) = (rows.len() as f64, (rows.len() - 1) as f64 / 2.0);
+    let mean = rows.iter().map(|row| row.time).sum::<f64>() / count;
+    let offsets = || rows.iter().enumerate().map(|(index, row)| (index as f64 - middle, row));
+    let step =
+        offsets().map(|(offset, row)| offset * (row.time - mean)).sum::<f64>() / (count * (count * count - 1.0) / 12.0);
+    let significant = rows.iter().map(|row| row.digits.0).max().unwrap_or(0);
+    let finest = rows.iter().filter(|row| row.time != 0.0).map(|row| row.digits.1).min().unwrap_or(0);
+    let rounding =
+        |time: f64| 10f64.powf((time.abs().log10().floor() + 1.0 - f64::from(significant)).max(f64::from(finest)));
+    let first_repeat = rows.windows(2).find(|pair| pair[1].time <= pair[0].time);
+    // Times that all differ need little allowance, and a large one would hide a missing row.
+    let allowance = |time: f64| {
+        if first_repeat.is_some() {
+            rounding(time) + 0.25 * step
+        } else {
+            (rounding(time) + 0.01 * step).min(0.49 * step)
+        }
+    };
+    let is_even = offsets().all(|(offset, row)| (row.time - mean - offset * step).abs() <= allowance(row.time));
+    if is_even && step > 0.0 && rows.is_sorted_by(|a, b| a.time <= b.time) {
+        return Ok((rows.iter().map(|row| row.value).collect(), step));
+    }
+    if let Some(pair) = rows.windows(2).find(|pair| pair[1].time < pair[0].time).or(first_repeat) {
+        return Err(format!(
+            "the time on line {} is not after the one before; sort the rows by time, in the first column",
+            pair[1].line
+        ));
+    }
+    // Uneven steps, as a circuit simulator writes them.
+    let (start, span) = (rows[0].time, rows[rows.len() - 1].time - rows[0].time);
+    let step = rows.windows(2).map(|pair| pair[1].time - pair[0].time).fold(span, f64::min).max(span / MAX_ROWS as f64);
+    let value_at = |time: f64| {
+        let upper = rows.partition_point(|row| row.time < time).clamp(1, rows.len() - 1);
+        let (before, after) = (&rows[upper - 1], &rows[upper]);
+        before.value + (after.value - before.value) * (time - before.time) / (after.time - before.time)
+    };
+    Ok(((0..=(span / step).round() as usize).map(|index| value_at(start + index as f64 * step)).collect(), step))
+}
+
+/// Each new sample takes the area that the old ones have within its interval, so the gain at DC is kept exactly.
+pub(super) fn resample(samples: &[f64], from: f64, to: f64) -> Result<Vec<f64>, String> {
+    let ratio = if (to / from - 1.0).abs() < 1e-4 { 1.0 } else { to / from };
+    let rows = (samples.len() as f64 / ratio).ceil();
+    if rows > MAX_ROWS as f64 {
+        return Err(format!(
+            "at this rate it takes more than {MAX_ROWS} samples; cut off its tail, or check its time unit"
+        ));
+    }
+    let area = |row: usize| {
+        let (start, end) = (row as f64 * ratio, (row + 1) as f64 * ratio);
+        let overlapping = samples.iter().enumerate().take(end.ceil() as usize).skip(start as usize);
+        overlapping.map(|(index, value)| value * (end.min((index + 1) as f64) - start.max(index as f64))).sum::<f64>()
+    };
+    Ok((0..rows as usize).map(|row| area(row) * from / to).collect())
+}

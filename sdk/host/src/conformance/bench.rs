@@ -1,0 +1,154 @@
+//! The channel, the signals and the comparisons that the checks share.
+
+use ami_format::ami::Role;
+use ami_sdk::Timing;
+
+use crate::model::{Call, Lane, Model, Settings};
+use crate::sim::{Modulation, Symbols};
+use crate::spectrum::Convolver;
+
+pub(super) const SAMPLES_PER_UI: usize = 32;
+/// The length of an impulse response.
+const SPAN_UI: f64 = 96.0;
+
+#[derive(Clone)]
+pub(super) struct Bench<'a> {
+    pub model: &'a Model,
+    pub timing: Timing,
+    pub settings: Settings,
+    pub announce: &'a dyn Fn(&str),
+}
+
+/// All that one instance gave back for a whole wave.
+pub(super) struct Run {
+    pub wave: Vec<f64>,
+    pub calls: Vec<Call>,
+}
+
+impl<'a> Bench<'a> {
+    pub(super) fn new(
+        model: &'a Model,
+        symbol_rate: f64,
+        settings: &Settings,
+        announce: &'a dyn Fn(&str),
+    ) -> Result<Self, String> {
+        let timing = Timing::new(1.0 / (symbol_rate * SAMPLES_PER_UI as f64), 1.0 / symbol_rate)
+            .map_err(|error| error.to_string())?;
+        Ok(Self { model, timing, settings: settings.clone(), announce })
+    }
+
+    pub(super) fn at_samples_per_ui(&self, samples: f64) -> Result<Self, String> {
+        let symbol_time = self.timing.symbol_time();
+        Ok(Self {
+            timing: Timing::new(symbol_time / samples, symbol_time).map_err(|error| error.to_string())?,
+            ..self.clone()
+        })
+    }
+
+    pub(super) fn with(&self, path: &str, value: &str) -> Self {
+        let mut changed = self.clone();
+        changed.settings.push((path.into(), value.into()));
+        changed
+    }
+
+    /// A smooth low-pass channel with a few postcursors, the same in time at any sample rate.
+    pub(super) fn channel(&self) -> Vec<f64> {
+        let (ui, samples) = (self.timing.symbol_time(), self.timing.samples_per_ui());
+        let gamma = |time: f64, scale: f64| (time / scale).powi(3) * (-time / scale).exp() / (6.0 * scale);
+        let response = |time: f64| 0.6 * gamma(time, 0.12) + 0.3 * gamma(time, 0.5);
+        (0..(SPAN_UI * samples) as usize).map(|row| response((row as f64 / samples - 4.0).max(0.0)) / ui).collect()
+    }
+
+    pub(super) fn stimulus(&self, symbols: usize, seed: u32) -> Vec<f64> {
+        let modulation =
+            Modulation::declared_by(&self.model.ami, &self.settings).ok().flatten().unwrap_or(Modulation::Nrz);
+        let levels: Vec<f64> =
+            Symbols::new(modulation, seed).take(symbols).map(|symbol| modulation.level(symbol)).collect();
+        let samples = self.timing.samples_per_ui();
+        (0..(symbols as f64 * samples) as usize)
+            .map(|index| levels[((index as f64 / samples) as usize).min(symbols - 1)])
+            .collect()
+    }
+
+    pub(super) fn convolve(&self, mut wave: Vec<f64>, impulse: &[f64]) -> Vec<f64> {
+        Convolver::new(impulse, self.timing.sample_interval()).process(&mut wave);
+        wave
+    }
+
+    /// Random data as this model would receive it.
+    pub(super) fn wave(&self, symbols: usize, seed: u32) -> Vec<f64> {
+        let stimulus = self.stimulus(symbols, seed);
+        if self.model.role == Some(Role::Tx) { stimulus } else { self.convolve(stimulus, &self.channel()) }
+    }
+
+    /// Init, whether or not it succeeds.
+    pub(super) fn try_init(&self, columns: &[Vec<f64>]) -> Result<Lane, String> {
+        Ok(self.model.init(columns, self.timing, &self.model.input(&self.settings)?))
+    }
+
+    pub(super) fn init_on(&self, columns: &[Vec<f64>]) -> Result<Lane, String> {
+        self.try_init(columns)?.started()
+    }
+
+    pub(super) fn init(&self) -> Result<Lane, String> {
+        self.init_on(&[self.channel()])
+    }
+
+    /// Feeds `wave` in blocks whose sizes cycle through `sizes`. A model without GetWave gives nothing.
+    pub(super) fn feed(&self, lane: &mut Lane, wave: &[f64], sizes: &[usize]) -> Result<Run, String> {
+        let mut run =
+            Run { wave: if self.model.has_get_wave() { wave.to_vec() } else { Vec::new() }, calls: Vec::new() };
+        let (mut rest, mut sizes) = (&mut run.wave[..], sizes.iter().cycle());
+        while let Some(block) =
+            sizes.next().and_then(|size| rest.split_off_mut(..rest.len().min(*size))).filter(|block| !block.is_empty())
+        {
+            run.calls.push(lane.get_wave_guarded(block)?);
+        }
+        Ok(run)
+    }
+
+    /// A fresh instance's answer to `wave`, in one call.
+    pub(super) fn answer(&self, wave: &[f64]) -> Result<Run, String> {
+        self.feed(&mut self.init()?, wave, &[usize::MAX])
+    }
+
+    /// Whether GetWave's answer to a sum is the sum of its answers. Adaptation and decisions break this too.
+    pub(super) fn is_linear(&self) -> Result<bool, String> {
+        let [first, second] = [1, 2].map(|seed| self.wave(256, seed));
+        let mix = |first: &[f64], second: &[f64]| {
+            first.iter().zip(second).map(|(a, b)| 0.25 * a + 0.75 * b).collect::<Vec<_>>()
+        };
+        let expected = mix(&self.answer(&first)?.wave, &self.answer(&second)?.wave);
+        Ok(self.model.has_get_wave() && difference(&expected, &self.answer(&mix(&first, &second))?.wave) < 1e-4)
+    }
+}
+
+impl Run {
+    pub(super) fn ticks(&self) -> Vec<f64> {
+        self.calls.iter().flat_map(|call| call.ticks.iter().copied()).collect()
+    }
+}
+
+pub(super) fn peak(samples: &[f64]) -> f64 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+}
+
+/// The largest difference, as a share of the larger peak. It is infinite if a sample is not finite.
+pub(super) fn difference(a: &[f64], b: &[f64]) -> f64 {
+    let largest = a
+        .iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).abs())
+        .fold(0.0, |most, gap| if gap.is_finite() { gap.max(most) } else { f64::INFINITY });
+    if largest == 0.0 || largest.is_infinite() { largest } else { largest / peak(a).max(peak(b)) }
+}
+
+pub(super) fn require_finite(samples: &[f64], what: &str) -> Result<(), String> {
+    match samples.iter().position(|sample| !sample.is_finite()) {
+        Some(index) => Err(format!(
+            "sample {index} of {what} is {}; look for a division by zero or a read past a buffer",
+            samples[index]
+        )),
+        None => Ok(()),
+    }
+}

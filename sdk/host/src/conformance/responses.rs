@@ -1,0 +1,125 @@
+//! Whether the model is one equaliser: at every sample rate, in both its views, and on every column.
+
+use super::bench::{Bench, SAMPLES_PER_UI, difference, peak, require_finite};
+use super::{Finding, pass, skip, warn};
+use crate::spectrum::gain_at;
+
+/// Gains from DC to the Nyquist frequency, by Init and, if it is linear, by GetWave. They ignore delay.
+fn gains(bench: &Bench, is_linear: bool) -> Result<Vec<f64>, String> {
+    let (interval, channel) = (bench.timing.sample_interval(), bench.channel());
+    let mut responses = bench.init()?.columns;
+    require_finite(&bench.answer(&bench.wave(64, 1))?.wave, "the wave from GetWave")?;
+    if is_linear {
+        let ui = bench.timing.symbol_time();
+        let answer = bench.answer(&channel.iter().map(|sample| sample * ui).collect::<Vec<_>>())?;
+        responses.push(answer.wave.iter().map(|volts| volts / ui).collect());
+    }
+    responses.iter().try_for_each(|response| require_finite(response, "the response"))?;
+    let frequencies = (0..=8).map(|step| f64::from(step) / 16.0 / bench.timing.symbol_time());
+    Ok(frequencies
+        .flat_map(|frequency| responses.iter().map(move |response| gain_at(response, interval, frequency)))
+        .collect())
+}
+
+pub(super) fn sample_rate(bench: &Bench) -> Finding {
+    let is_linear = bench.is_linear()?;
+    let usual = gains(bench, is_linear)?;
+    let (mut worst, mut remark) = (0.0f64, None);
+    // The first is 32 as a simulator's rounding delivers it, so it may change nothing.
+    for (samples, tolerance) in [(31.999_999, 1e-3), (16.0, 0.05), (24.5, 0.05), (64.0, 0.05)] {
+        let (case, other) = (format!("at {samples} samples per UI"), bench.at_samples_per_ui(samples)?);
+        (bench.announce)(&case);
+        if let Err(refusal) = other.init() {
+            remark = Some(format!("{case}, {refusal}"));
+            continue;
+        }
+        let gap = difference(&usual, &gains(&other, is_linear).map_err(|cause| format!("{case}: {cause}"))?);
+        let change =
+            format!("{case} the response differs from that at {SAMPLES_PER_UI} by {:.1}% of its peak", 100.0 * gap);
+        match gap > tolerance {
+            true if is_linear => {
+                return Err(format!("{change}; derive delays and poles from the times given, and do not truncate"));
+            }
+            true => remark = Some(format!("{change}, perhaps since the model adapts")),
+            false => worst = worst.max(gap),
+        }
+    }
+    let compared = if is_linear || bench.model.returns_impulse() {
+        format!("within {:.2}% of the peak", 100.0 * worst)
+    } else {
+        "finite output".into()
+    };
+    remark.map_or_else(|| pass(format!("{compared} at 16, 24.5, 31.999999 and 64 samples per UI")), warn)
+}
+
+pub(super) fn init_against_get_wave(bench: &Bench) -> Finding {
+    const TOLERANCE: f64 = 0.01;
+    const MAX_LAG: usize = 8 * SAMPLES_PER_UI;
+    if !(bench.model.returns_impulse() && bench.model.has_get_wave()) {
+        return skip("the model is not dual");
+    }
+    // Within the length of the impulse response, cutting off its tail changes nothing.
+    let channel = bench.channel();
+    let stimulus = bench.stimulus(channel.len() / SAMPLES_PER_UI, 1);
+    let by_init = bench.convolve(stimulus.clone(), &bench.init()?.columns[0]);
+    let by_get_wave = bench.answer(&bench.convolve(stimulus, &channel))?.wave;
+    let gap = difference(&by_init, &by_get_wave);
+    if gap <= TOLERANCE {
+        return pass(format!("they agree to {gap:.1e} of the peak"));
+    }
+    let agrees_at = |lag: &usize| {
+        difference(&by_init[*lag..], &by_get_wave).min(difference(&by_init, &by_get_wave[*lag..])) <= TOLERANCE
+    };
+    let mismatch = format!("they differ by {:.1}% of the peak", 100.0 * gap);
+    match (1..=MAX_LAG).find(agrees_at) {
+        Some(lag) => pass(format!("they agree, apart from a delay of {lag} samples")),
+        None if bench.is_linear()? => {
+            Err(format!("{mismatch}, though the model is linear; each must apply the whole equaliser"))
+        }
+        None => warn(format!("{mismatch}, as is expected of a model that adapts or is not linear")),
+    }
+}
+
+pub(super) fn aggressors(bench: &Bench) -> Finding {
+    let count = bench.model.count("Max_Init_Aggressors").min(3);
+    if count == 0 || !bench.model.returns_impulse() {
+        return skip("Init takes no aggressors; Max_Init_Aggressors declares them");
+    }
+    let mut victim = bench.channel();
+    let (height, rows) = (peak(&victim), victim.len());
+    // Something at the very end of each column, for a filter to carry into the next.
+    victim[rows - SAMPLES_PER_UI..].fill(1e-3 * height);
+    let crosstalk: Vec<f64> = victim.iter().map(|sample| 0.01 * sample).collect();
+    let with = |aggressor: &Vec<f64>| {
+        bench.init_on(&[vec![victim.clone()], vec![aggressor.clone(); count]].concat()).map(|lane| lane.columns)
+    };
+    if let Some(column) =
+        with(&vec![0.0; rows])?.iter().skip(1).position(|column| difference(column, &vec![0.0; rows]) > 0.0)
+    {
+        return Err(format!(
+            "column {} went in empty and came back filled; filter each column from a clean state",
+            column + 1
+        ));
+    }
+    // Up to the main cursor a DFE does nothing, so there every column must show the same filter.
+    let columns = with(&crosstalk)?;
+    let main = columns[0].iter().position(|sample| *sample >= 0.5 * peak(&columns[0]));
+    let lead = main.map_or(rows, |main| (main + SAMPLES_PER_UI / 4).min(rows));
+    let expected: Vec<f64> = columns[0][..lead].iter().map(|sample| 0.01 * sample).collect();
+    for (index, column) in columns.iter().enumerate().skip(1).filter(|(_, column)| difference(&expected, column) > 0.01)
+    {
+        if *column == crosstalk {
+            return Err(format!(
+                "Init filters the victim but leaves column {index} as it was; apply linear filters to every column"
+            ));
+        } else if bench.is_linear()? {
+            return Err(format!(
+                "Init filters column {index} differently from the victim; apply the same linear filters to both"
+            ));
+        }
+    }
+    match columns.iter().skip(1).any(|column| difference(&expected, column) > 0.01) {
+        true => warn("the aggressors are filtered, but not as the victim is"),
+        false => pass(format!("{count} aggressor columns are filtered as the victim is, and kept apart")),
+    }
+}

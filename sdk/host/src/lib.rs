@@ -1,0 +1,34 @@
+//! Plays the channel simulator for IBIS-AMI models.
+//!
+//! An author's tests use it to run the conformance checks of `cargo ami check` on the crate's own model:
+//!
+//! ```
+//! use ami_sdk::prelude::*;
+//!
+//! export_model!(Tx<Ffe<-1, 1>>);
+//!
+//! # fn main() {
+//! ami_host::check(AMI_MODEL).assert_passed();
+//! # }
+//! ```
+//!
+//! The hidden modules serve `cargo ami`, and may change in any release.
+
+#[doc(hidden)]
+pub mod channel;
+mod conformance;
+#[allow(unsafe_code)]
+#[doc(hidden)]
+pub mod loader;
+#[doc(hidden)]
+pub mod model;
+#[doc(hidden)]
+pub mod sim;
+mod spectrum;
+
+pub use conformance::{Conformance, Outcome, Report, Verdict};
+
+/// Runs every conformance check on the `AMI_MODEL` of `export_model!`, with the defaults of [`Conformance`].
+pub fn check(model: ami_sdk::Exported) -> Report {
+    Conformance::new(model).run()
+}
