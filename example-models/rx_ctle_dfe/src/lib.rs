@@ -10,7 +10,7 @@ struct Receiver {
     #[ami(with(
         dc_gain_db(default = -3.0),
         peaking_db(range = 0.0..=16.0),
-        peaking_frequency(default = 14e9, range = 1e9..=28e9),
+        peaking_frequency(default = 10e9, range = 1e9..=28e9),
         dfe_taps(default = 5, hide),
     ))]
     ctle: Ctle,

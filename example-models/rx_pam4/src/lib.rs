@@ -10,7 +10,7 @@ struct Receiver {
     #[ami(with(
         dc_gain_db(hide),
         peaking_db(range = 0.0..=16.0),
-        peaking_frequency(default = 9e9, range = 1e9..=28e9),
+        peaking_frequency(default = 4e9, range = 1e9..=28e9),
         dfe_taps(default = 8, hide),
     ))]
     ctle: Ctle,

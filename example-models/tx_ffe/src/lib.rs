@@ -8,7 +8,7 @@ use ami_sdk::prelude::*;
 struct Transmitter {
     /// One precursor, the main cursor and two postcursors.
     #[ami(with(taps(
-        default = [-0.1, 0.75, -0.125, -0.025],
+        default = [-0.06, 0.76, -0.14, -0.04],
         ranges = [-0.5..=0.5, 0.0..=1.0, -0.5..=0.5, -0.5..=0.5],
     )))]
     ffe: Ffe<-1, 2>,

@@ -68,15 +68,18 @@ pub fn run(arguments: &Check) -> Result<()> {
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let list =
         |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>();
-    let own = list(folder);
-    let below = own.iter().flat_map(|path| list(path)).collect();
     let has_keywords = |path: &PathBuf| FileKind::of(path).is_some();
     let is_ami = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ami"));
-    let choices: [(&Vec<PathBuf>, &dyn Fn(&PathBuf) -> bool); 3] =
-        [(&own, &has_keywords), (&below, &has_keywords), (&own, &is_ami)];
-    let matching =
-        choices.map(|(paths, is_wanted)| paths.iter().filter(|path| is_wanted(path)).cloned().collect::<Vec<_>>());
-    let mut found = matching.into_iter().find(|paths| !paths.is_empty()).unwrap_or_default();
+    let mut found: Vec<PathBuf> = list(folder).into_iter().filter(has_keywords).collect();
+    if found.is_empty() {
+        found.extend(
+            list(folder)
+                .iter()
+                .flat_map(|path| list(path))
+                .filter(has_keywords)
+                .chain(list(folder).into_iter().filter(is_ami)),
+        );
+    }
     found.sort();
     found
 }

@@ -18,9 +18,13 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
         fields.named.iter().filter(|field| is_block(field)).map(call).collect::<TokenStream>()
     };
     let (init, process) = (calls(quote!(init), quote!(init)), calls(quote!(process), quote!(wave, stream)));
+    let kinds = fields.named.iter().filter(|field| is_block(field)).map(|field| &field.ty);
+    let passes = kinds.map(|kind| quote_spanned!(kind.span()=> <#kind as ::ami_sdk::Block>::PASSES_NON_FINITE));
     let (name, (generics, arguments, bounds)) = (&input.ident, input.generics.split_for_impl());
     quote! {
         impl #generics ::ami_sdk::Block for #name #arguments #bounds {
+            const PASSES_NON_FINITE: bool = true #(&& #passes)*;
+
             fn init(&mut self, init: &mut ::ami_sdk::Init) -> ::ami_sdk::Result<()> {
                 #init
                 Ok(())

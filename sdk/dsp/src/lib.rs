@@ -44,6 +44,11 @@ pub trait Block {
     /// A linear block filters every column, each from a clean state, and leaves a clean state for `process`.
     fn init(&mut self, init: &mut Init) -> Result<()>;
 
-    /// The time-domain side: equalise the next samples in place. `wave` may have any length.
+    /// The time-domain side: equalise the next samples in place. `wave` is finite and may have any length.
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()>;
+
+    /// Whether a non-finite input is harmless to `process` and shows in its output at once, so that one test of the
+    /// output serves for both.
+    #[doc(hidden)]
+    const PASSES_NON_FINITE: bool = false;
 }

@@ -61,14 +61,23 @@ impl Stream {
     }
 
     /// Runs a block in pieces that stay in the first-level cache, refusing samples that are not finite.
-    pub fn run(&mut self, block: &mut impl Block, wave: &mut [f64]) -> Result<()> {
+    pub fn run<B: Block>(&mut self, block: &mut B, wave: &mut [f64]) -> Result<()> {
         let start = self.position;
         // Pieces that start on a cache line are faster to load and store.
         let (head, aligned) = wave.split_at_mut(wave.as_ptr().align_offset(64).min(wave.len()));
         for piece in std::iter::once(head).filter(|head| !head.is_empty()).chain(aligned.chunks_mut(PIECE)) {
-            self.require_finite_input(piece)?;
-            block.process(piece, self)?;
-            self.require_finite_output(piece)?;
+            if B::PASSES_NON_FINITE {
+                block.process(piece, self)?;
+                self.require_finite(
+                    piece,
+                    "the simulator sent, or an overflow made,",
+                    "check the channel and the gains",
+                )?;
+            } else {
+                self.require_finite_input(piece)?;
+                block.process(piece, self)?;
+                self.require_finite_output(piece)?;
+            }
             self.advance(piece.len());
         }
         self.position = start;

@@ -114,6 +114,8 @@ impl Compiler<'_> {
         }
         let mut command = self.cargo(subcommand, triple, &folder);
         command.arg("--release").args(arguments).env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
+        // That crate only runs in Init, where size matters more than speed.
+        command.args(["--config", "profile.release.package.ami-format.opt-level='s'"]);
         for (key, value) in [("LTO", "true"), ("CODEGEN_UNITS", "1"), ("STRIP", "true"), ("DEBUG", "false")] {
             command.env(format!("CARGO_PROFILE_RELEASE_{key}"), value);
         }

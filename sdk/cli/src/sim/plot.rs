@@ -112,11 +112,11 @@ pub fn lines(title: &str, x_label: &str, y_label: &str, series: &[Series]) -> St
     svg(WIDTH, HEIGHT + 4.0 + 18.0 * series.len().div_ceil(LEGEND_COLUMNS) as f64, &content)
 }
 
-/// The contents of a picture of `WIDTH` by `HEIGHT`. The shades follow the logarithm of the count.
+/// The contents of a picture of `WIDTH` by `HEIGHT`. The shades follow the square root of the count.
 pub fn eye(title: &str, density: &Density) -> String {
-    let most = f64::from(density.counts.iter().copied().max().unwrap_or(0).max(2)).ln();
+    let most = f64::from(density.counts.iter().copied().max().unwrap_or(0).max(1));
     let shade = |count: &u32| {
-        (*count > 0).then(|| (f64::from(*count).ln() / most * (SHADES.len() - 1) as f64).round() as usize)
+        (*count > 0).then(|| ((f64::from(*count) / most).sqrt() * (SHADES.len() - 1) as f64).round() as usize)
     };
     let mut paths = vec![String::new(); SHADES.len()];
     for (column, cells) in density.counts.chunks(DENSITY_ROWS).enumerate() {

@@ -20,10 +20,7 @@ pub fn page(link: &Link, simulation: &Simulation) -> String {
     if !simulation.notes.is_empty() {
         body += &format!("<h2>Assumed</h2>\n{}", html::list(&simulation.notes));
     }
-    body += &format!(
-        "<h2>Eye</h2>\n{}<p>Brighter cells are crossed more often, on a logarithmic scale.",
-        eye_picture(simulation)
-    );
+    body += &format!("<h2>Eye</h2>\n{}<p>Brighter cells are crossed more often.", eye_picture(simulation));
     if simulation.rx.as_ref().is_some_and(|log| log.flow == "Init") {
         body += " This receiver acts through its impulse response, so both eyes include it.";
     }

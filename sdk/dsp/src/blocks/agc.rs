@@ -63,6 +63,8 @@ impl<S: Slicer> Agc<S> {
 }
 
 impl<S: Slicer> Block for Agc<S> {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.state.gain = if self.mode == Mode::Off { 1.0 } else { from_decibels(self.gain_db.value) };
         if self.mode == Mode::Adapt {
@@ -86,7 +88,7 @@ impl<S: Slicer> Block for Agc<S> {
     }
 
     fn process(&mut self, mut wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        let amplify = |samples: &mut [f64], gain: f64| map(level(), samples, |sample| sample * gain);
+        let amplify = |samples: &mut [f64], gain: f64| map(level(), samples, move |sample| sample * gain);
         if self.mode != Mode::Adapt {
             amplify(wave, self.state.gain);
             return Ok(());

@@ -1,12 +1,11 @@
 //! Clock and data recovery, which also drives a DFE.
 
 use ami_derive::Params;
-use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f64x8};
+use fearless_simd::{Simd, dispatch};
 
 use super::dfe::Feedback;
 use super::{Mode, Nrz, Slicer, limit};
-use crate::kernel::{PIECE, level};
+use crate::kernel::{Staircase, level};
 use crate::{Block, Init, Pulse, Result, Stream};
 
 /// Positions are samples in fixed point, so that they add exactly however long the run.
@@ -16,6 +15,8 @@ const ONE_SAMPLE: f64 = (1u64 << FRACTION_BITS) as f64;
 const MAX_RATE_OFFSET: f64 = 0.01;
 /// The largest step, in UI. It keeps every edge after the sample before it.
 const MAX_STEP: f64 = 0.1;
+/// The most samples handled at a time, so that no position overflows.
+const MAX_PIECE: usize = 1 << 24;
 
 /// How a [`Cdr`] tells early from late.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
@@ -50,9 +51,6 @@ pub struct Cdr<S: Slicer = Nrz> {
     pub slicer: S,
     #[ami(skip)]
     clock: Clock,
-    /// What the DFE takes off each sample of the current piece.
-    #[ami(skip)]
-    corrections: Vec<f64>,
 }
 
 /// Positions and lengths are in fixed point; positions count from the start of the current piece.
@@ -70,6 +68,7 @@ struct Clock {
     edge_sample: f64,
     previous_symbol: f64,
     previous_error: f64,
+    pending_vote: i64,
 }
 
 impl<S: Slicer> Cdr<S> {
@@ -96,19 +95,18 @@ impl<S: Slicer> Cdr<S> {
             max_rate_offset: fixed(MAX_RATE_OFFSET * ui),
             ..Clock::default()
         };
-        self.corrections = vec![0.0; PIECE + self.clock.longest_ui() + 8];
         Ok(main)
     }
 
     pub(super) fn run<const N: usize>(&mut self, wave: &mut [f64], stream: &mut Stream, feedback: &mut Feedback<N>) {
         let mut position = stream.position();
-        for piece in wave.chunks_mut(PIECE) {
+        for piece in wave.chunks_mut(MAX_PIECE) {
             dispatch!(level(), simd => self.run_piece(simd, piece, position, stream, feedback));
             position += piece.len() as u64;
         }
     }
 
-    /// Does the work of each UI on the untouched input, then corrects all the samples in one vector pass.
+    /// Does the work of each UI once, on the untouched input; the samples behind it are corrected as vectors.
     #[inline(always)]
     fn run_piece<V: Simd, const N: usize>(
         &mut self,
@@ -119,12 +117,9 @@ impl<S: Slicer> Cdr<S> {
         shared: &mut Feedback<N>,
     ) {
         let (mut clock, mut feedback) = (self.clock, *shared);
-        let aligned = self.corrections.as_ptr().align_offset(64).min(8);
-        let corrections = &mut self.corrections[aligned..];
-        let (interval, longest_ui) = (stream.timing().sample_interval(), clock.longest_ui());
+        let (interval, mut correction) = (stream.timing().sample_interval(), Staircase::new(simd, feedback.now));
         // An instant can be sampled once the sample after it has arrived.
         let horizon = (piece.len() as i64 - 1) << FRACTION_BITS;
-        hold::<V, N>(simd, &mut corrections[..longest_ui], feedback.now);
         loop {
             if !clock.edge_is_sampled {
                 if clock.edge >= horizon {
@@ -132,7 +127,9 @@ impl<S: Slicer> Cdr<S> {
                 }
                 clock.edge_sample = clock.input_at(piece, clock.edge) - feedback.switch();
                 clock.edge_is_sampled = true;
-                hold::<V, N>(simd, &mut corrections[sample_after(clock.edge)..][..longest_ui], feedback.now);
+                if N > 0 {
+                    correction.step(piece, sample_after(clock.edge), feedback.now);
+                }
             }
             let instant = clock.edge + clock.period / 2;
             if instant >= horizon {
@@ -155,21 +152,9 @@ impl<S: Slicer> Cdr<S> {
         clock.previous_input = piece[piece.len() - 1];
         clock.edge -= (piece.len() as i64) << FRACTION_BITS;
         if N > 0 {
-            for (sample, correction) in piece.iter_mut().zip(&*corrections) {
-                *sample -= correction;
-            }
+            correction.finish(piece);
         }
         (self.clock, *shared) = (clock, feedback);
-    }
-}
-
-/// Writes a correction for longer than any UI lasts; the next overwrites the surplus. A fixed length needs no branch.
-#[inline(always)]
-fn hold<V: Simd, const N: usize>(simd: V, corrections: &mut [f64], volts: f64) {
-    if N > 0 {
-        for vector in corrections.chunks_exact_mut(8) {
-            f64x8::splat(simd, volts).store_slice(vector);
-        }
     }
 }
 
@@ -189,12 +174,6 @@ fn sign(value: f64) -> i64 {
 }
 
 impl Clock {
-    /// In samples, rounded up to whole vectors.
-    #[inline(always)]
-    fn longest_ui(&self) -> usize {
-        (sample_after(self.period + self.step + self.max_rate_offset) + 1).next_multiple_of(8)
-    }
-
     #[inline(always)]
     fn input_at(&self, piece: &[f64], instant: i64) -> f64 {
         let after = sample_after(instant);
@@ -217,6 +196,8 @@ impl Clock {
 
     #[inline(always)]
     fn advance(&mut self, vote: i64, symbol: f64) {
+        // A vote acts one UI late, as in silicon. That also lets the processor work on two UI at once.
+        let vote = std::mem::replace(&mut self.pending_vote, vote);
         self.edge += self.period + self.rate_offset + vote * self.step;
         self.rate_offset =
             (self.rate_offset + vote * self.rate_step).max(-self.max_rate_offset).min(self.max_rate_offset);
@@ -225,6 +206,8 @@ impl Clock {
 }
 
 impl<S: Slicer> Block for Cdr<S> {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.start(init, &init.impulse.pulse(), |_| 0.0).map(drop)
     }

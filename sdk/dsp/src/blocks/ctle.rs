@@ -34,6 +34,8 @@ pub struct Ctle {
 }
 
 impl Block for Ctle {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         let (dc_gain_db, frequency) = (self.dc_gain_db, self.peaking_frequency);
         let design = |peaking_db: f64, timing: Timing| {
@@ -85,6 +87,8 @@ pub struct TableCtle<T: CtleSettings> {
 }
 
 impl<T: CtleSettings> Block for TableCtle<T> {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         let design = |setting: f64, timing: Timing| {
             let row = T::SETTINGS
@@ -136,9 +140,12 @@ fn equalise(
     Ok(filter)
 }
 
-/// The power of the cursors that nothing cancels, over that of the main cursor.
+/// Peak distortion: the magnitudes of the other cursors over that of the main one. Unlike power, it weighs a long tail.
 fn relative_interference(pulse: &Pulse, dfe_taps: i32) -> f64 {
+    /// The share of a postcursor that still counts once a DFE cancels it, since large taps prolong errors.
+    const CANCELLED: f64 = 0.2;
     let main = pulse.peak();
-    let uncancelled = pulse.cursors(main).filter(|(index, _)| !(0..=dfe_taps).contains(index));
-    uncancelled.map(|(_, volts)| volts * volts).sum::<f64>() / pulse.at(main).powi(2)
+    let others = pulse.cursors(main).filter(|(index, _)| *index != 0);
+    let cost = |(index, volts): (i32, f64)| volts.abs() * if (1..=dfe_taps).contains(&index) { CANCELLED } else { 1.0 };
+    others.map(cost).sum::<f64>() / pulse.at(main).abs()
 }

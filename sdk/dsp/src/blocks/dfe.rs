@@ -98,6 +98,8 @@ impl<const N: usize> Feedback<N> {
 }
 
 impl<const N: usize, S: Slicer> Block for Dfe<N, S> {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         if self.mode == Mode::Off {
             return self.cdr.init(init);

@@ -36,6 +36,8 @@ impl Preset for () {
 }
 
 impl<const FIRST: i32, const LAST: usize, P: Preset> Block for Ffe<FIRST, LAST, P> {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         let samples_per_ui = init.timing.require_samples_per_ui(1.0)?;
         if let Some(preset) = self.preset.taps() {

@@ -58,7 +58,7 @@ impl Block for Saturator {
         let ceiling = self.limit;
         match self.curve {
             Curve::Off => {}
-            Curve::Soft => map(level(), wave, |sample| {
+            Curve::Soft => map(level(), wave, move |sample| {
                 // Bounded so that its square cannot overflow.
                 let relative = limit(sample / ceiling, -1e100, 1e100);
                 ceiling * relative / (1.0 + relative * relative).sqrt()

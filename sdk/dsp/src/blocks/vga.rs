@@ -17,6 +17,8 @@ pub struct Vga {
 }
 
 impl Block for Vga {
+    const PASSES_NON_FINITE: bool = true;
+
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.gain = from_decibels(self.gain_db);
         init.impulse.scale(self.gain);
@@ -25,7 +27,7 @@ impl Block for Vga {
 
     fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
         let gain = self.gain;
-        map(level(), wave, |sample| sample * gain);
+        map(level(), wave, move |sample| sample * gain);
         Ok(())
     }
 }

@@ -4,7 +4,7 @@
 //! come, which no earlier output depends on, and is computed again once they arrive.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, dispatch, f64x4};
 
 const STEP: usize = 8;
 /// How often a decayed state is set to zero, before it turns denormal and slow.
@@ -79,26 +79,30 @@ impl Biquad {
     }
 }
 
+/// Works on half steps, since the first four outputs need no term for the last four inputs.
 #[inline(always)]
-fn advance<S: Simd>(
-    simd: S,
-    responses: &[[f64; STEP]; STEP + 4],
-    mut state: State,
-    steps: &mut [[f64; STEP]],
-) -> State {
-    let mut columns = [f64x8::splat(simd, 0.0); STEP + 4];
-    for (column, response) in columns.iter_mut().zip(responses) {
-        *column = f64x8::from_slice(simd, response);
+fn advance<S: Simd>(simd: S, responses: &[[f64; STEP]; STEP + 4], state: State, steps: &mut [[f64; STEP]]) -> State {
+    let ([x2, x1, y2, y1], Some(&[.., next_x2, next_x1])) = (state, steps.last()) else { return state };
+    // Starting from +0 keeps the sign of a zero output independent of the later inputs.
+    let zero = f64x4::splat(simd, 0.0);
+    // The late half has the two outputs that feed back in its low lanes, from where they are quickest to broadcast.
+    let (mut early, mut late) = ([zero; STEP + 4], [zero; STEP + 4]);
+    for (source, response) in responses.iter().enumerate() {
+        early[source] = f64x4::from_slice(simd, &response[..4]);
+        late[source] = f64x4::from_slice(simd, &response[4..]).rotate_elements_left::<2>();
     }
+    // Only whole vectors are carried from step to step. Scalars get packed together, which chains the steps' latencies.
+    let mut carried = [zero + early[8] * x2 + early[9] * x1, zero + late[8] * x2 + late[9] * x1];
+    let mut last = f64x4::from_slice(simd, &[y2, y1, 0.0, 0.0]);
     for step in steps {
-        // Starting from +0 keeps the sign of a zero output independent of the later inputs.
-        let mut forced = f64x8::splat(simd, 0.0) + columns[STEP] * state[0] + columns[STEP + 1] * state[1];
-        for (column, input) in columns.iter().zip(&*step) {
-            forced += *column * *input;
-        }
-        let outputs = forced + columns[STEP + 2] * state[2] + columns[STEP + 3] * state[3];
-        state = [step[STEP - 2], step[STEP - 1], outputs[STEP - 2], outputs[STEP - 1]];
-        outputs.store_slice(step);
+        let x = *step;
+        let first = carried[0] + ((early[0] * x[0] + early[1] * x[1]) + (early[2] * x[2] + early[3] * x[3]));
+        let second = (carried[1] + ((late[0] * x[0] + late[1] * x[1]) + (late[2] * x[2] + late[3] * x[3])))
+            + ((late[4] * x[4] + late[5] * x[5]) + (late[6] * x[6] + late[7] * x[7]));
+        carried = [zero + early[8] * x[6] + early[9] * x[7], zero + late[8] * x[6] + late[9] * x[7]];
+        (first + early[10] * last[0] + early[11] * last[1]).store_slice(&mut step[..4]);
+        last = second + late[10] * last[0] + late[11] * last[1];
+        last.rotate_elements_left::<2>().store_slice(&mut step[4..]);
     }
-    state
+    [next_x2, next_x1, last[0], last[1]]
 }

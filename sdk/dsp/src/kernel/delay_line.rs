@@ -11,6 +11,8 @@ pub(crate) struct DelayLine {
     history: Vec<f64>,
     /// The history, followed by the start of the current wave.
     seam: Vec<f64>,
+    /// The distance between the taps, if they are few and the same whole number of vectors apart.
+    spacing: Option<usize>,
 }
 
 impl DelayLine {
@@ -19,13 +21,38 @@ impl DelayLine {
         let share = |(delay, weight): (f64, f64)| {
             [(delay as usize, weight * (1.0 - delay.fract())), (delay as usize + 1, weight * delay.fract())]
         };
-        let delayed: Vec<(usize, f64)> = taps.flat_map(share).filter(|(_, weight)| *weight != 0.0).collect();
+        let mut delayed: Vec<(usize, f64)> = taps.flat_map(share).filter(|(_, weight)| *weight != 0.0).collect();
+        // Even with no weight, a tap without delay makes a non-finite input show at once.
+        if delayed.iter().all(|(delay, _)| *delay > 0) {
+            delayed.insert(0, (0, 0.0));
+        }
         let span = delayed.iter().map(|(delay, _)| *delay).max().unwrap_or(0).next_multiple_of(8);
+        let is_regular = |spacing: &usize| delayed.iter().enumerate().all(|(tap, (delay, _))| *delay == tap * spacing);
+        let spacing = delayed
+            .get(1)
+            .map(|(delay, _)| *delay)
+            .filter(|spacing| spacing % 8 == 0 && delayed.len() <= 5 && is_regular(spacing));
         let taps = delayed.into_iter().map(|(delay, weight)| (span - delay, weight)).collect();
-        Self { taps, history: vec![0.0; span], seam: vec![0.0; 2 * span] }
+        Self { taps, history: vec![0.0; span], seam: vec![0.0; 2 * span], spacing }
     }
 
     pub(crate) fn process(&mut self, level: Level, wave: &mut [f64]) {
+        let (rows, rest) = wave.split_at_mut(self.spacing.map_or(0, |spacing| wave.len() / spacing * spacing));
+        if !rows.is_empty() {
+            let (taps, history) = (&self.taps[..], &mut self.history[..]);
+            dispatch!(level, simd => match taps.len() {
+                2 => filter_columns::<_, 2>(simd, taps, history, rows),
+                3 => filter_columns::<_, 3>(simd, taps, history, rows),
+                4 => filter_columns::<_, 4>(simd, taps, history, rows),
+                _ => filter_columns::<_, 5>(simd, taps, history, rows),
+            });
+        }
+        if !rest.is_empty() {
+            self.process_any(level, rest);
+        }
+    }
+
+    fn process_any(&mut self, level: Level, wave: &mut [f64]) {
         let (span, taps) = (self.history.len(), &self.taps[..]);
         let head = span.min(wave.len());
         let seam = &mut self.seam[..span + head];
@@ -39,14 +66,47 @@ impl DelayLine {
     }
 }
 
+/// Sees the wave as rows one tap apart. Down a column the delayed inputs stay in registers, so each is loaded once.
+#[inline(always)]
+fn filter_columns<S: Simd, const TAPS: usize>(simd: S, taps: &[(usize, f64)], history: &mut [f64], rows: &mut [f64]) {
+    let (width, spacing) = (S::f64s::LEN, history.len() / (TAPS - 1));
+    let [mut weights, mut inputs] = [[S::f64s::splat(simd, 0.0); TAPS]; 2];
+    for tap in 0..TAPS {
+        weights[tap] = S::f64s::splat(simd, taps[tap].1);
+    }
+    for column in (0..spacing).step_by(width) {
+        for tap in 1..TAPS {
+            inputs[tap - 1] = S::f64s::from_slice(simd, &history[taps[tap].0 + column..][..width]);
+        }
+        for row in rows.chunks_exact_mut(spacing) {
+            let samples = &mut row[column..][..width];
+            for tap in (1..TAPS).rev() {
+                inputs[tap] = inputs[tap - 1];
+            }
+            inputs[0] = S::f64s::from_slice(simd, samples);
+            let mut sum = inputs[0] * weights[0];
+            for tap in 1..TAPS {
+                sum += inputs[tap] * weights[tap];
+            }
+            sum.store_slice(samples);
+        }
+        for tap in 1..TAPS {
+            inputs[tap - 1].store_slice(&mut history[taps[tap].0 + column..][..width]);
+        }
+    }
+}
+
 /// Filters all but the first `span` samples. Going backwards, no output overwrites an input that is still needed.
 #[inline(always)]
 fn filter<S: Simd>(simd: S, taps: &[(usize, f64)], span: usize, samples: &mut [f64]) {
+    let Some((&(first_offset, first_weight), others)) = taps.split_first() else { return };
     let left = samples.len().saturating_sub(span);
     let left = filter_vectors::<S, 8>(simd, taps, span, samples, left);
     let left = filter_vectors::<S, 1>(simd, taps, span, samples, left);
     for oldest in (0..left).rev() {
-        samples[oldest + span] = taps.iter().fold(0.0, |sum, (offset, weight)| sum + samples[oldest + offset] * weight);
+        let first = samples[oldest + first_offset] * first_weight;
+        samples[oldest + span] =
+            others.iter().fold(first, |sum, (offset, weight)| sum + samples[oldest + offset] * weight);
     }
 }
 
@@ -63,10 +123,11 @@ fn filter_vectors<S: Simd, const N: usize>(
     while left >= N * width {
         left -= N * width;
         let mut sums = [S::f64s::splat(simd, 0.0); N];
-        for &(offset, weight) in taps {
+        for (tap, &(offset, weight)) in taps.iter().enumerate() {
             let inputs = &samples[left + offset..][..N * width];
             for (lane, sum) in sums.iter_mut().enumerate() {
-                *sum += S::f64s::from_slice(simd, &inputs[lane * width..][..width]) * weight;
+                let term = S::f64s::from_slice(simd, &inputs[lane * width..][..width]) * weight;
+                *sum = if tap == 0 { term } else { *sum + term };
             }
         }
         let outputs = &mut samples[left + span..][..N * width];

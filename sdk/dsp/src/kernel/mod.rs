@@ -5,6 +5,7 @@
 
 mod biquad;
 mod delay_line;
+mod staircase;
 #[cfg(test)]
 mod tests;
 
@@ -14,6 +15,7 @@ pub(crate) use biquad::Biquad;
 pub(crate) use delay_line::DelayLine;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
+pub(crate) use staircase::Staircase;
 
 /// The samples that a chain of blocks handles at a time: 16 KiB.
 pub(crate) const PIECE: usize = 2048;
@@ -75,8 +77,11 @@ fn sum<S: Simd>(simd: S, samples: &[f64]) -> f64 {
 }
 
 /// Replaces each sample by a function of itself, compiled for each instruction set.
-pub(crate) fn map(level: Level, samples: &mut [f64], function: impl Fn(f64) -> f64) {
-    dispatch!(level, _ => for sample in samples {
-        *sample = function(*sample);
-    });
+pub(crate) fn map(level: Level, samples: &mut [f64], function: impl Fn(f64) -> f64 + Copy) {
+    // As an argument, what the function captures is known not to alias the samples.
+    #[inline(always)]
+    fn apply(samples: &mut [f64], function: impl Fn(f64) -> f64) {
+        samples.iter_mut().for_each(|sample| *sample = function(*sample));
+    }
+    dispatch!(level, _ => apply(samples, function));
 }

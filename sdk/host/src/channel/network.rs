@@ -134,13 +134,17 @@ impl Response {
             };
             points.push([frequency, gain.norm(), gain.arg() + TAU * ((expected - gain.arg()) / TAU).round()]);
         }
-        if let [[f0, m0, p0], [f1, m1, p1], ..] = points[..]
+        if let [[f0, m0, _], [f1, m1, _], ..] = points[..]
             && f0 > 0.0
         {
+            // Where each of the lowest segments meets DC. The median, as the very first point of real files is often poor.
+            let intercept =
+                |pair: &[[f64; 3]]| pair[0][2] - pair[0][0] * (pair[1][2] - pair[0][2]) / (pair[1][0] - pair[0][0]);
+            let mut phases: Vec<f64> = points.windows(2).take(5).map(intercept).collect();
+            phases.sort_by(f64::total_cmp);
             // At DC the response is real, and a passive channel cannot gain.
-            let back = f0 / (f1 - f0);
-            let magnitude = (m0 - back * (m1 - m0)).clamp(0.0, m0.max(1.0));
-            points.insert(0, [0.0, magnitude, PI * ((p0 - back * (p1 - p0)) / PI).round()]);
+            let magnitude = (m0 - f0 * (m1 - m0) / (f1 - f0)).clamp(0.0, m0.max(1.0));
+            points.insert(0, [0.0, magnitude, PI * (phases[phases.len() / 2] / PI).round()]);
         }
         Self { points }
     }

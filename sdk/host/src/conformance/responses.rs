@@ -1,5 +1,7 @@
 //! Whether the model is one equaliser: at every sample rate, in both its views, and on every column.
 
+use ami_sdk::Pulse;
+
 use super::bench::{Bench, SAMPLES_PER_UI, difference, peak, require_finite};
 use super::{Finding, pass, skip, warn};
 use crate::spectrum::gain_at;
@@ -103,8 +105,7 @@ pub(super) fn aggressors(bench: &Bench) -> Finding {
     }
     // Up to the main cursor a DFE does nothing, so there every column must show the same filter.
     let columns = with(&crosstalk)?;
-    let main = columns[0].iter().position(|sample| *sample >= 0.5 * peak(&columns[0]));
-    let lead = main.map_or(rows, |main| (main + SAMPLES_PER_UI / 4).min(rows));
+    let lead = (Pulse::new(&columns[0], bench.timing).peak() as usize).saturating_sub(SAMPLES_PER_UI / 4).max(1);
     let expected: Vec<f64> = columns[0][..lead].iter().map(|sample| 0.01 * sample).collect();
     for (index, column) in columns.iter().enumerate().skip(1).filter(|(_, column)| difference(&expected, column) > 0.01)
     {
