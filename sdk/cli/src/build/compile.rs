@@ -104,6 +104,8 @@ impl Compiler<'_> {
             );
         }
         flags.extend(self.path_remappings()?);
+        // The kernels never choose this instruction set, so its copies of them would only add size.
+        flags.push("--cfg=disable_dispatch_sse4_2".into());
         if let Some(minor) = glibc {
             flags.push(format!("-Clinker={}", zig_linker(&folder, platform, minor)?.display()));
         } else if platform.is_msvc() {

@@ -67,7 +67,7 @@ struct Clock {
     previous_input: f64,
     edge_sample: f64,
     previous_symbol: f64,
-    previous_error: f64,
+    previous_sample: f64,
     pending_vote: i64,
 }
 
@@ -138,13 +138,12 @@ impl<S: Slicer> Cdr<S> {
             if self.mode != Mode::Off {
                 stream.tick(((position as i64 + (instant >> FRACTION_BITS)) as f64 + fraction(instant)) * interval);
             }
-            let decision = self.slicer.slice(clock.input_at(piece, instant) - feedback.now);
+            let sample = clock.input_at(piece, instant) - feedback.now;
+            let decision = self.slicer.slice(sample);
             let vote = match self.detector {
                 Detector::BangBang => clock.bang_bang(decision.symbol),
                 // Against a DFE that cancels the postcursor, this detector would walk early without end.
-                Detector::MuellerMuller => {
-                    clock.mueller_muller(decision.symbol, decision.error + feedback.first_term())
-                }
+                Detector::MuellerMuller => clock.mueller_muller(decision.symbol, sample + feedback.first_term()),
             };
             clock.advance(vote, decision.symbol);
             feedback.push(decision);
@@ -188,9 +187,11 @@ impl Clock {
     }
 
     #[inline(always)]
-    fn mueller_muller(&mut self, symbol: f64, error: f64) -> i64 {
-        let vote = (sign(error * self.previous_symbol) - sign(self.previous_error * symbol)) / 2;
-        self.previous_error = error;
+    fn mueller_muller(&mut self, symbol: f64, sample: f64) -> i64 {
+        // Between symbols of one magnitude the main cursor cancels. Other pairs would need the levels, and lock falsely.
+        let is_comparable = symbol.abs() == self.previous_symbol.abs();
+        let vote = i64::from(is_comparable) * sign(sample * self.previous_symbol - self.previous_sample * symbol);
+        self.previous_sample = sample;
         vote
     }
 

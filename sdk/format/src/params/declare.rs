@@ -6,7 +6,7 @@ use super::{Field, Sink};
 use crate::ami::{Format, Parameter, Type, Usage, Value, reserved};
 
 /// A declared parameter or group.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Node {
     /// The Rust field, by which `with(...)` finds it whatever it is renamed to.
     field: &'static str,
@@ -16,7 +16,7 @@ pub struct Node {
     pub(super) content: Content,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) enum Content {
     Leaf(Leaf),
     Branch(Vec<Node>),
@@ -295,7 +295,8 @@ impl<T: Field> Declare<T> {
         if let Content::Branch(children) = &mut self.0.content
             && let Some(child) = children.iter_mut().find(|child| child.field == field)
         {
-            *child = change(Declare(child.clone(), PhantomData)).0;
+            let original = std::mem::replace(child, Node::branch("", Vec::new()));
+            *child = change(Declare(original, PhantomData)).0;
         }
         self
     }

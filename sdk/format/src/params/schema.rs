@@ -1,7 +1,5 @@
 //! A declaration flattened into the form that reading, writing and the .ami file all use.
 
-use std::collections::BTreeSet;
-
 use super::declare::Content;
 use super::{Node, Params};
 use crate::ami::{AmiFile, Branch, Entry, Parameter, Type, Value};
@@ -75,8 +73,8 @@ impl Schema {
     }
 
     fn require_distinct_names(&self, siblings: &[Visible]) -> Result<(), String> {
-        let mut seen = BTreeSet::new();
-        match siblings.iter().map(|sibling| self.name_of(sibling)).find(|name| !seen.insert(*name)) {
+        let names: Vec<&str> = siblings.iter().map(|sibling| self.name_of(sibling)).collect();
+        match names.iter().enumerate().find_map(|(index, name)| names[..index].contains(name).then_some(name)) {
             Some(name) => Err(format!("two parameters are called `{name}`; `rename` or `hide` one of them")),
             None => Ok(()),
         }

@@ -172,10 +172,13 @@ impl Error {
 
     fn at(mut self, text: &str, offset: usize) -> Self {
         self.position.get_or_insert_with(|| {
-            let before = &text[..offset];
-            let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
-            let line_ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-            Position { offset, line: line_ends + 1, column: before[line_start..].chars().count() + 1 }
+            let (mut position, mut previous) = (Position { offset, line: 1, column: 1 }, ' ');
+            for character in text[..offset].chars() {
+                position.line += usize::from(character == '\r' || (character == '\n' && previous != '\r'));
+                position.column = if matches!(character, '\r' | '\n') { 1 } else { position.column + 1 };
+                previous = character;
+            }
+            position
         });
         self
     }

@@ -103,24 +103,23 @@ pub(super) fn aggressors(bench: &Bench) -> Finding {
             column + 1
         ));
     }
-    // Up to the main cursor a DFE does nothing, so there every column must show the same filter.
+    // A DFE acts on the victim alone, but only after the main cursor and only on about one sample a tap.
     let columns = with(&crosstalk)?;
-    let lead = (Pulse::new(&columns[0], bench.timing).peak() as usize).saturating_sub(SAMPLES_PER_UI / 4).max(1);
-    let expected: Vec<f64> = columns[0][..lead].iter().map(|sample| 0.01 * sample).collect();
-    for (index, column) in columns.iter().enumerate().skip(1).filter(|(_, column)| difference(&expected, column) > 0.01)
-    {
-        if *column == crosstalk {
-            return Err(format!(
-                "Init filters the victim but leaves column {index} as it was; apply linear filters to every column"
-            ));
-        } else if bench.is_linear()? {
-            return Err(format!(
-                "Init filters column {index} differently from the victim; apply the same linear filters to both"
-            ));
-        }
-    }
-    match columns.iter().skip(1).any(|column| difference(&expected, column) > 0.01) {
-        true => warn("the aggressors are filtered, but not as the victim is"),
-        false => pass(format!("{count} aggressor columns are filtered as the victim is, and kept apart")),
+    let expected: Vec<f64> = columns[0].iter().map(|sample| 0.01 * sample).collect();
+    let main = (Pulse::new(&columns[0], bench.timing).peak() as usize).saturating_sub(SAMPLES_PER_UI / 4).max(1);
+    let tolerance = 0.01 * peak(&expected[..main]);
+    let is_unlike_victim = |column: &[f64]| {
+        let unlike: Vec<usize> = (0..rows).filter(|row| (column[*row] - expected[*row]).abs() > tolerance).collect();
+        unlike.first().is_some_and(|first| *first < main) || unlike.len() > SAMPLES_PER_UI + SAMPLES_PER_UI / 2
+    };
+    match (1..=count).find(|index| is_unlike_victim(&columns[*index])) {
+        None => pass(format!("{count} aggressor columns are filtered as the victim is, and kept apart")),
+        Some(index) if columns[index] == crosstalk => Err(format!(
+            "Init filters the victim but leaves column {index} as it was; apply linear filters to every column"
+        )),
+        Some(index) if bench.is_linear()? => Err(format!(
+            "Init filters column {index} differently from the victim; apply the same linear filters to both"
+        )),
+        Some(index) => warn(format!("column {index} is filtered, but not as the victim is")),
     }
 }

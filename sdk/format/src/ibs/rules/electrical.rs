@@ -57,7 +57,8 @@ impl Checker<'_> {
         let curves = TABLES.map(|(keyword, _, from_supply)| {
             let table = model.child(keyword)?;
             let curve = Curve::read(table);
-            let rise = curve.0[0].last()?.1 - curve.0[0].first()?.1;
+            let [(_, first), .., (_, last)] = curve.0[0][..] else { return None };
+            let rise = last - first;
             if (rise > 0.0) == from_supply && rise != 0.0 {
                 let sign = if from_supply { "-V/R, since the table is indexed by Vcc - Vpin" } else { "+V/R" };
                 let help = format!("current is positive into the pin, so a resistor is {sign}");

@@ -134,7 +134,8 @@ impl Checker<'_> {
         let mut sections = root.children().peekable();
         while let Some(section) = sections.next() {
             after_component |= section.keyword() == "Component";
-            let before_end = sections.peek().is_none_or(|next| next.keyword() == "End");
+            let before_end =
+                sections.peek().is_none_or(|next| matches!(next.keyword(), "End" | "Begin Parameter Trees"));
             if section.keyword() == "Begin Parameter Trees" && after_component && !before_end {
                 let help = "move the block before the first [Component], or to just before [End]";
                 self.report(Code::MisplacedKeyword, section.label(), "parameter trees cannot stand here", help);

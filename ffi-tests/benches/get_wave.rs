@@ -1,0 +1,178 @@
+//! Times `AMI_GetWave` of the examples against the fastest thing that can be done to a block.
+//!
+//! `cargo bench --bench get_wave -- OTHER.ibs ...` times other vendors' kits beside them; a library will do if an
+//! .ami file of the same name lies next to it, or is given after it.
+
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use ami_host::channel::Channel;
+use ami_host::model::KitModel;
+use ami_sdk::__private::{Handle, instruction_set};
+use ami_sdk::{Pulse, Timing};
+use fearless_simd::{Level, dispatch};
+
+const SAMPLES_PER_UI: usize = 32;
+const BLOCK: usize = 1024 * SAMPLES_PER_UI;
+/// Different data in turn, so that the branch predictor cannot learn it.
+const BLOCKS: usize = 16;
+const ROUNDS: usize = 60;
+
+type Work = Box<dyn FnMut(&mut [f64])>;
+
+struct Case {
+    name: String,
+    work: Work,
+    is_silent: bool,
+    nanoseconds: Vec<f64>,
+}
+
+fn case(name: &str, work: Work) -> Case {
+    Case { name: name.into(), work, is_silent: false, nanoseconds: Vec::new() }
+}
+
+fn timing() -> Timing {
+    Timing::new(1.0 / (28e9 * SAMPLES_PER_UI as f64), 1.0 / 28e9).unwrap()
+}
+
+fn channel() -> Vec<f64> {
+    Channel::lossy_line(12.0).impulse(timing()).unwrap()
+}
+
+/// Random data through the channel, wrapping round so that it can be sent over and over.
+fn signal() -> Vec<f64> {
+    let (pulse, mut wave, mut state) = (Pulse::new(&channel(), timing()), vec![0.0; BLOCK * BLOCKS], 1u64);
+    for start in (0..wave.len()).step_by(SAMPLES_PER_UI) {
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        for (offset, volts) in pulse.samples().iter().take(32 * SAMPLES_PER_UI).enumerate() {
+            wave[(start + offset) % (BLOCK * BLOCKS)] += volts * ((state >> 63) as f64 - 0.5);
+        }
+    }
+    wave
+}
+
+fn start(model: &KitModel) -> Handle {
+    let entry_points =
+        ami_host::loader::entry_points(model.library.as_ref().expect("a library for this machine")).unwrap();
+    let (mut impulse, mut input) = (channel(), (model.load().unwrap().input(&[]).unwrap() + "\0").into_bytes());
+    let rows = impulse.len();
+    let (handle, reply) = entry_points.init(&mut impulse, 0..rows, 1, timing(), &mut input);
+    assert_eq!(reply.status, 1, "{reply:?}");
+    handle
+}
+
+fn get_wave(model: &KitModel) -> Work {
+    let (mut handle, mut clock_times) = (start(model), vec![0.0; BLOCK + 9]);
+    Box::new(move |wave| assert_eq!(handle.get_wave(wave, 0..wave.len(), &mut clock_times).status, 1))
+}
+
+fn floor() -> Work {
+    let level = Level::new();
+    Box::new(move |wave| {
+        let gain = black_box(0.999);
+        dispatch!(level, _ => for sample in wave {
+            *sample *= gain;
+        });
+    })
+}
+
+fn scalar_biquad() -> Work {
+    let mut state = [0.0; 4];
+    Box::new(move |wave| {
+        let ([b0, b1, b2, a1, a2], [mut x1, mut x2, mut y1, mut y2]) =
+            (black_box([0.9, -0.8, 0.01, -1.8, 0.81]), state);
+        for sample in wave {
+            let y = b0 * *sample + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2;
+            (x2, x1, y2, y1, *sample) = (x1, *sample, y1, y, y);
+        }
+        state = [x1, x2, y1, y2];
+    })
+}
+
+fn other_models() -> Vec<KitModel> {
+    // Cargo runs a benchmark in its package's folder, not in the user's.
+    let from = PathBuf::from(std::env::var_os("PWD").unwrap_or_default());
+    let mut models: Vec<KitModel> = Vec::new();
+    for path in std::env::args().skip(1).filter(|word| !word.starts_with("--")).map(|word| from.join(word)) {
+        match (path.extension().and_then(|extension| extension.to_str()), models.last_mut()) {
+            (Some("ibs"), _) => models.extend(KitModel::all_in(&path).unwrap()),
+            (Some("ami"), Some(model)) => model.ami = path,
+            _ => {
+                let name = path.file_stem().unwrap().to_string_lossy().into();
+                models.push(KitModel { name, role: None, ami: path.with_extension("ami"), library: Some(path) });
+            }
+        }
+    }
+    models
+}
+
+fn main() {
+    let ours = |name: &str| KitModel::all_in(Path::new(&ffi_tests::cli!().ibs(name))).unwrap().remove(0);
+    let mut cases = vec![case("floor", floor()), case("scalar biquad", scalar_biquad())];
+    cases.extend(["tx_ffe", "ctle_only", "rx_ctle_dfe", "rx_pam4"].map(|name| case(name, get_wave(&ours(name)))));
+    cases.extend(
+        ["ctle_only", "rx_ctle_dfe"]
+            .map(|name| Case { is_silent: true, ..case(&format!("{name}, zeros"), get_wave(&ours(name))) }),
+    );
+    cases.extend(other_models().iter().map(|model| case(&model.name, get_wave(model))));
+    let (signal, mut buffer) = (signal(), vec![0.0; BLOCK + 8]);
+    let aligned = buffer.as_ptr().align_offset(64);
+    let wave = &mut buffer[aligned..][..BLOCK];
+    // The cases take turns, so that a change of clock speed touches all alike.
+    for round in 0..ROUNDS {
+        for case in &mut cases {
+            for (index, block) in signal.chunks(BLOCK).enumerate() {
+                if case.is_silent && round + index > 0 {
+                    wave.fill(0.0)
+                } else {
+                    wave.copy_from_slice(block)
+                }
+                let begin = Instant::now();
+                (case.work)(black_box(wave));
+                case.nanoseconds.push(begin.elapsed().as_secs_f64() * 1e9 / BLOCK as f64);
+            }
+        }
+    }
+    cases.iter_mut().for_each(|case| case.nanoseconds.sort_by(f64::total_cmp));
+    let median = |name: &str| {
+        cases
+            .iter()
+            .find(|case| case.name == name)
+            .map_or(f64::NAN, |case| case.nanoseconds[case.nanoseconds.len() / 2])
+    };
+    let against = |ratio: f64, words: &str, target: &str, is_met: bool| {
+        format!("{ratio:.2} {words}; target {target}: {}", if is_met { "met" } else { "MISSED" })
+    };
+    println!(
+        "{} at {SAMPLES_PER_UI} samples per UI, {BLOCK} samples a call, median of {} calls\n",
+        instruction_set(),
+        ROUNDS * BLOCKS
+    );
+    println!("{:<22}{:>10}{:>10}", "case", "ns/sample", "x floor");
+    for Case { name, .. } in &cases {
+        let (time, floors) = (median(name), median(name) / median("floor"));
+        let (speed_up, slow_down) = (median("scalar biquad") / time, time / median(name.trim_end_matches(", zeros")));
+        let verdict = match &**name {
+            "tx_ffe" => against(floors, "x floor", "at most 3", floors <= 3.0),
+            "rx_ctle_dfe" => against(floors, "x floor", "at most 14", floors <= 14.0),
+            "ctle_only" => against(speed_up, "x as fast as the scalar biquad", "at least 5", speed_up >= 5.0),
+            _ if name.ends_with(", zeros") => against(slow_down, "x the usual time", "at most 1.5", slow_down <= 1.5),
+            _ => String::new(),
+        };
+        println!("{name:<22}{time:>10.3}{floors:>10.1}   {verdict}");
+    }
+    println!("\nresident memory after 10^7 symbols, over that after 10^6");
+    for name in ["tx_ffe", "rx_ctle_dfe", "rx_pam4"] {
+        let mut work = get_wave(&ours(name));
+        let mut resident_after = |symbols: usize| {
+            for block in signal.chunks(BLOCK).cycle().take(symbols / 1024) {
+                wave.copy_from_slice(block);
+                work(wave);
+            }
+            memory_stats::memory_stats().unwrap().physical_mem as f64
+        };
+        let (early, late) = (resident_after(1_000_000), resident_after(9_000_000));
+        println!("{name:<22}{:>10.3}   {:+.0} bytes", late / early, late - early);
+    }
+}

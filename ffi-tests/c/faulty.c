@@ -1,0 +1,95 @@
+/* A small receiver, y[n] = x[n] + echo * x[n - UI], with one deliberate mistake chosen by -DFAULT=NAME. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    NONE, CRASHES, HANGS, EXITS, CHATTERS, FAILS_INIT, NAN_AT_RANGE_END, CRASHES_AT_RANGE_END, ACCEPTS_ANYTHING,
+    UNBALANCED_STRING, WRONG_ROOT, FORGETS_OUTPUT, WRITES_PAST_MATRIX, WRITES_PAST_WAVE, WRITES_INPUT, OVERRUNS_CLOCK,
+    NO_TERMINATOR, TICKS_RESTART, DIFFERS_EACH_RUN, GLOBAL_STATE, FORGETS_BETWEEN_CALLS, KEEPS_INIT_STATE,
+    TRUNCATES_UI, ASSUMES_32_SAMPLES, VIEWS_DISAGREE, SKIPS_AGGRESSORS, COLUMNS_LEAK, LEAKS_MEMORY, SLOW
+};
+enum { fault = FAULT, HISTORY = 1024 };
+#define IS(name) ((int)fault == (int)(name))
+
+typedef struct {
+    double echo, delay, interval, ui, history[HISTORY];
+    unsigned long position, samples, ticks;
+    char out[64];
+} Lane;
+
+static Lane shared;
+static int runs;
+void *volatile kept;
+
+static void filter(Lane *lane, double *wave, long size) {
+    unsigned long whole = (unsigned long)lane->delay;
+    double share = lane->delay - whole;
+    for (long i = 0; i < size; i++, lane->position++) {
+        lane->history[lane->position % HISTORY] = wave[i];
+        double near = lane->history[(lane->position - whole) % HISTORY];
+        double far = lane->history[(lane->position - whole - 1) % HISTORY];
+        wave[i] += lane->echo * (near + share * (far - near));
+    }
+}
+
+static void clear(Lane *lane) { memset(lane->history, 0, sizeof lane->history); }
+
+long AMI_Init(double *matrix, long rows, long aggressors, double interval, double ui, char *in, char **out,
+              void **handle, char **msg) {
+    Lane *lane = *handle = IS(GLOBAL_STATE) ? memset(&shared, 0, sizeof shared) : calloc(1, sizeof *lane);
+    const char *echo = strstr(in, "(echo ");
+    *lane = (Lane){.echo = echo ? atof(echo + 6) : -0.25, .delay = ui / interval, .interval = interval, .ui = ui};
+    *msg = "echo must be from -0.5 to 0";
+    if (IS(FAILS_INIT) || (!IS(ACCEPTS_ANYTHING) && (lane->echo < -0.5 || lane->echo > 0))) return 0;
+    *msg = "fine";
+    *out = strcpy(lane->out, IS(WRONG_ROOT) ? "(other (level 1))" : "(link (level 1))");
+
+    if (IS(CHATTERS)) puts("{ this is no JSON");
+    if (IS(EXITS)) exit(0);
+    if (IS(CRASHES_AT_RANGE_END) && lane->echo == -0.5) abort();
+    if (IS(NAN_AT_RANGE_END) && lane->echo == 0) matrix[5] = NAN;
+    if (IS(WRITES_INPUT)) strtok(in, " ");
+    if (IS(WRITES_PAST_MATRIX)) matrix[rows * (aggressors + 1)] = 0;
+    if (IS(TRUNCATES_UI)) lane->delay = floor(lane->delay);
+    if (IS(ASSUMES_32_SAMPLES)) lane->delay = 32;
+    if (IS(DIFFERS_EACH_RUN)) lane->echo += 1e-5 * runs++;
+
+    for (long column = 0; column <= (IS(SKIPS_AGGRESSORS) ? 0 : aggressors); column++) {
+        if (!IS(COLUMNS_LEAK)) clear(lane);
+        filter(lane, matrix + column * rows, rows);
+    }
+    if (!IS(KEEPS_INIT_STATE)) clear(lane);
+    if (IS(VIEWS_DISAGREE)) lane->echo /= 2;
+    return 1;
+}
+
+#ifndef HIDE_GET_WAVE
+long AMI_GetWave(double *wave, long size, double *clock_times, char **out, void *handle) {
+    Lane *lane = handle;
+    if (IS(CRASHES)) *(volatile int *)kept = 1;
+    while (IS(HANGS)) sleep(1);
+    if (IS(SLOW)) usleep(size / 4);
+    if (IS(LEAKS_MEMORY)) kept = memset(malloc(size / 4 + 1), 1, size / 4 + 1);
+    if (IS(FORGETS_BETWEEN_CALLS)) clear(lane);
+    if (IS(TICKS_RESTART)) lane->samples = lane->ticks = 0;
+
+    filter(lane, wave, size);
+    lane->samples += size;
+    long slot = 0;
+    while ((lane->ticks + 0.001) * lane->ui < lane->samples * lane->interval) clock_times[slot++] = lane->ticks++ * lane->ui;
+    if (!IS(NO_TERMINATOR)) clock_times[slot] = -1;
+
+    if (IS(OVERRUNS_CLOCK)) clock_times[slot + 20] = -1;
+    if (IS(WRITES_PAST_WAVE)) wave[size] = 0;
+    *out = IS(UNBALANCED_STRING) ? "(link (level 1)" : IS(FORGETS_OUTPUT) ? "(link)" : lane->out;
+    return 1;
+}
+#endif
+
+long AMI_Close(void *handle) {
+    if (!IS(GLOBAL_STATE)) free(handle);
+    return 1;
+}

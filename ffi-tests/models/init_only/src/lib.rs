@@ -1,0 +1,6 @@
+//! A model without GetWave.
+#![forbid(unsafe_code)]
+
+use ami_sdk::prelude::*;
+
+export_model!(Rx<Vga>, init_only);

@@ -1,0 +1,208 @@
+//! What the outside tests and the benchmarks share: running programs, and building each kit once.
+
+#![forbid(unsafe_code)]
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+
+/// The names of the example models.
+pub const EXAMPLES: [&str; 4] = ["gain", "tx_ffe", "rx_ctle_dfe", "rx_pam4"];
+
+/// The top of the repository.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("this crate is in a workspace")
+}
+
+/// What a finished program left.
+#[derive(Debug)]
+pub struct Finished {
+    /// `None` after a signal.
+    pub code: Option<i32>,
+    /// Its standard output.
+    pub stdout: String,
+    /// Its standard error.
+    pub stderr: String,
+}
+
+impl Finished {
+    /// Asserts the exit status.
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "\n{}\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Asserts that either stream holds `text`.
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(
+            self.stdout.contains(text) || self.stderr.contains(text),
+            "no `{text}` in:\n{}\n{}",
+            self.stdout,
+            self.stderr
+        );
+        self
+    }
+
+    /// Standard output as JSON.
+    #[track_caller]
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error} in:\n{}\n{}", self.stdout, self.stderr))
+    }
+}
+
+/// Runs a program to its end.
+#[track_caller]
+pub fn run(command: &mut Command) -> Finished {
+    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Finished { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+}
+
+/// Says that a test is skipped, past the capture of its output. In CI, what can be installed must be there.
+pub fn skip(reason: &str, ci_installs_it: bool) {
+    assert!(!(ci_installs_it && std::env::var_os("CI").is_some()), "CI must not skip: {reason}");
+    let _ = writeln!(std::io::stderr(), "skipped in {}: {reason}", std::thread::current().name().unwrap_or("main"));
+}
+
+/// Whether a program that CI installs answers; if not, the test is said to be skipped.
+pub fn has_tool(program: impl AsRef<OsStr>, arguments: &[&str]) -> bool {
+    let answers = Command::new(&program).args(arguments).output().is_ok_and(|output| output.status.success());
+    if !answers {
+        skip(&format!("`{} {}` does not run", program.as_ref().display(), arguments.join(" ")), true);
+    }
+    answers
+}
+
+/// A file or folder of the public data that lies beside the repository.
+pub fn shared_data(name: &str) -> Option<PathBuf> {
+    let path = Some(root().join("../shared/data").join(name)).filter(|path| path.exists());
+    if path.is_none() {
+        skip("there is no ../shared/data", false);
+    }
+    path
+}
+
+/// The text of one of our own small files.
+pub fn fixture(name: &str) -> String {
+    std::fs::read_to_string(root().join("ffi-tests/fixtures").join(name)).expect("the fixture exists")
+}
+
+/// A folder with every fixture, and the C model that `link.ibs` names, compiled with these flags.
+pub fn c_kit(flags: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    for entry in root().join("ffi-tests/fixtures").read_dir().expect("the fixtures").flatten() {
+        std::fs::copy(entry.path(), folder.path().join(entry.file_name())).expect("a copy");
+    }
+    let mut compile = Command::new("cc");
+    compile.args(["-O2", "-shared", "-fPIC", "-o", "link.so"]).args(flags.split_whitespace());
+    run(compile.arg(root().join("ffi-tests/c/faulty.c")).arg("-lm").current_dir(folder.path())).exits(0);
+    folder
+}
+
+/// Wine, with nothing to ask and nothing to say.
+pub fn wine() -> Command {
+    let mut command = Command::new("wine");
+    command.env("WINEDEBUG", "-all").env("WINEDLLOVERRIDES", "mscoree,mshtml=");
+    command
+}
+
+/// What the official checker prints for a file; `None` unless the variable IBISCHK names it. Its status is always 0.
+pub fn ibischk(file: &Path) -> Option<String> {
+    let Some(program) = std::env::var_os("IBISCHK") else {
+        skip("IBISCHK does not name the official checker", false);
+        return None;
+    };
+    let needs_wine = Path::new(&program).extension().is_some_and(|extension| extension == "exe") && !cfg!(windows);
+    let mut command = if needs_wine { wine() } else { Command::new(&program) };
+    let kind =
+        file.extension()?.to_str().filter(|extension| *extension != "ibs").map(|extension| format!("-{extension}"));
+    command.args(needs_wine.then_some(&program)).args(["-caution", "-numbered"]).args(kind).arg(file.file_name()?);
+    Some(run(command.current_dir(file.parent()?)).says("IBISCHK").stdout)
+}
+
+/// The command under test, and a folder for what it builds. Make one with [`cli!`].
+#[derive(Clone, Copy, Debug)]
+pub struct Cli {
+    /// The binary.
+    pub program: &'static str,
+    /// Cargo's folder for tests' files.
+    pub scratch: &'static str,
+    /// The test program's name, which keeps its kits apart from those of the others.
+    pub user: &'static str,
+}
+
+/// The [`Cli`] of the calling test or benchmark.
+#[macro_export]
+macro_rules! cli {
+    () => {
+        $crate::Cli {
+            program: env!("CARGO_BIN_EXE_ami-under-test"),
+            scratch: env!("CARGO_TARGET_TMPDIR"),
+            user: env!("CARGO_CRATE_NAME"),
+        }
+    };
+}
+
+impl Cli {
+    /// The command, to be run in `folder`. All projects share one target folder, and so their compiled dependencies.
+    pub fn command(self, folder: &Path) -> Command {
+        let mut command = Command::new(self.program);
+        command.current_dir(folder).env("CARGO_TARGET_DIR", self.scratch).env("CARGO_TERM_COLOR", "never");
+        command
+    }
+
+    /// Runs the command in `folder`. The arguments are split at blanks, and each `{}` stands for the next path.
+    #[track_caller]
+    pub fn run(self, folder: &Path, arguments: &str, paths: &[&Path]) -> Finished {
+        let mut paths = paths.iter();
+        let words = arguments
+            .split_whitespace()
+            .map(|word| if word == "{}" { paths.next().expect("a path").as_os_str() } else { word.as_ref() });
+        run(self.command(folder).args(words))
+    }
+
+    /// The folder of the kit of an example or a test model, built with these flags and this environment.
+    pub fn kit_with(self, model: &str, flags: &str, environment: &[(String, String)]) -> PathBuf {
+        static BUILT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+        let out = Path::new(self.scratch).join("kits").join(self.user).join(format!("kit{}", flags.replace(' ', "")));
+        let mut built = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
+        if !built.contains(&out.join(model)) {
+            let workspace = if EXAMPLES.contains(&model) { root().into() } else { root().join("ffi-tests/models") };
+            let mut command = self.command(&workspace);
+            command
+                .args(["build", "-p", model, "--out"])
+                .arg(&out)
+                .args(flags.split_whitespace())
+                .envs(environment.iter().cloned());
+            let stderr = run(&mut command).exits(0).stderr;
+            assert!(!stderr.contains("warning"), "{stderr}");
+            built.insert(out.join(model));
+        }
+        out.join(model)
+    }
+
+    /// The .ibs file of a kit built with no flags.
+    pub fn ibs(self, model: &str) -> PathBuf {
+        self.kit_with(model, "", &[]).join(format!("{model}.ibs"))
+    }
+
+    /// The Linux library of that kit.
+    pub fn library(self, model: &str) -> PathBuf {
+        self.ibs(model).with_file_name(format!("{model}_linux_x86_64.so"))
+    }
+}
+
+/// One of our Python scripts, under the interpreter that the variable PYTHON names or else `python3`.
+/// `None` if that lacks `module`.
+pub fn python_script(name: &str, module: &str) -> Option<Command> {
+    let python = std::env::var_os("PYTHON").unwrap_or("python3".into());
+    let mut command = Command::new(&python);
+    command.arg("-B").arg(root().join("ffi-tests/python").join(name));
+    has_tool(python, &["-c", &format!("import {module}")]).then_some(command)
+}

@@ -1,0 +1,239 @@
+//! The built libraries in a host written in C: on Linux, under valgrind, for an old glibc, and on Windows under Wine.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use ami_format::library::Library;
+use ffi_tests::{EXAMPLES, Finished, cli, has_tool, ibischk, root, run, skip, wine};
+use tempfile::TempDir;
+
+const TEST_MODELS: [&str; 3] = ["probe", "init_only", "wave_only"];
+const MINGW: &str = "x86_64-w64-mingw32-gcc";
+const BOTH_PLATFORMS: &str = "--target x86_64-unknown-linux-gnu --target x86_64-pc-windows-gnu --ami-version ratified";
+
+/// The two host programs, compiled against the header that cbindgen makes from the Rust types.
+struct Host {
+    folder: TempDir,
+    launcher: fn(&Path) -> Command,
+}
+
+impl Host {
+    fn compile(compiler: &str, libraries: &[&str], launcher: fn(&Path) -> Command) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let header = cbindgen::Builder::new()
+            .with_src(root().join("sdk/ami/src/boundary/abi.rs"))
+            .with_language(cbindgen::Language::C);
+        let header =
+            ["AmiInitFn", "AmiGetWaveFn", "AmiCloseFn"].into_iter().fold(header, cbindgen::Builder::include_item);
+        header.generate().unwrap().write_to_file(folder.path().join("ami.h"));
+        for program in ["any_model", "test_models"] {
+            let mut command = Command::new(compiler);
+            command.args(["-O1", "-Wall", "-Werror", "-Wno-unused-function", "-I.", "-o", &format!("{program}.exe")]);
+            run(command
+                .arg(root().join(format!("ffi-tests/c/{program}.c")))
+                .args(libraries)
+                .current_dir(folder.path()))
+            .exits(0);
+        }
+        Self { folder, launcher }
+    }
+
+    fn linux() -> Self {
+        Self::compile("cc", &["-ldl", "-lm", "-pthread"], |program| Command::new(program))
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = (self.launcher)(&self.folder.path().join(format!("{program}.exe")));
+        // With this set, a panic that reached the default hook would print at length.
+        command.env("RUST_BACKTRACE", "1");
+        command
+    }
+
+    fn any_model(&self, mode: &str, library: &Path, model: &str) -> Command {
+        let mut command = self.command("any_model");
+        command.arg(mode).arg(library).arg(model);
+        command
+    }
+
+    fn passes_all(&self, library: impl Fn(&str) -> PathBuf) {
+        for model in EXAMPLES {
+            passed(run(&mut self.any_model("rules", &library(model), model)));
+        }
+        passed(run(self.command("test_models").args(TEST_MODELS.map(&library)).arg("1000")));
+    }
+}
+
+/// Wine can exit 0 having run nothing, and a model must print nothing, so the output is exactly the closing line.
+#[track_caller]
+fn passed(finished: Finished) {
+    let finished = finished.exits(0);
+    let checks =
+        finished.stdout.trim_end().strip_suffix(" checks, 0 failures").and_then(|count| count.parse::<u32>().ok());
+    assert!(checks > Some(100) && finished.stderr.is_empty(), "{}\n{}", finished.stdout, finished.stderr);
+}
+
+fn dumped(command: &mut Command) -> Vec<f64> {
+    let numbers: Vec<f64> =
+        run(command).exits(0).says(" 0 failures").stdout.lines().filter_map(|line| line.trim().parse().ok()).collect();
+    assert!(numbers.len() > 10_000);
+    numbers
+}
+
+fn exports(model: &str) -> Vec<&'static str> {
+    ["AMI_Close", "AMI_GetWave", "AMI_Init"]
+        .into_iter()
+        .filter(|name| model != "init_only" || *name != "AMI_GetWave")
+        .collect()
+}
+
+#[test]
+fn every_rule_holds_on_linux() {
+    Host::linux().passes_all(|model| cli!().library(model));
+}
+
+#[test]
+fn every_instruction_set_gives_the_same_bits() {
+    let host = Host::linux();
+    for model in EXAMPLES {
+        let [sse2, avx2, avx512] = ["sse2", "avx2", "avx512"]
+            .map(|set| dumped(host.any_model("dump", &cli!().library(model), model).env("AMI_SDK_SIMD", set)));
+        assert!(sse2 == avx2 && sse2 == avx512, "{model}");
+    }
+}
+
+#[test]
+fn valgrind_finds_no_error_and_nothing_lost() {
+    if !has_tool("valgrind", &["--version"]) {
+        return;
+    }
+    let launcher = |program: &Path| {
+        let mut command = Command::new("valgrind");
+        command
+            .args([
+                "-q",
+                "--error-exitcode=9",
+                "--leak-check=full",
+                "--errors-for-leak-kinds=definite,indirect,possible",
+            ])
+            .arg(program);
+        command
+    };
+    let host = Host { launcher, ..Host::linux() };
+    host.passes_all(|model| cli!().library(model));
+    for model in EXAMPLES {
+        passed(run(&mut host.any_model("cycles", &cli!().library(model), model)));
+    }
+}
+
+#[test]
+fn only_the_standards_functions_are_exported_by_either_builder() {
+    let defined = |library: &Path| {
+        let listing = run(Command::new("nm").args(["-D", "--defined-only"]).arg(library)).exits(0).stdout;
+        listing.lines().map(|line| line.rsplit(' ').next().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    for model in EXAMPLES.into_iter().chain(TEST_MODELS) {
+        assert_eq!(defined(&cli!().library(model)), exports(model));
+    }
+    for builder in ["cargo", "cargo-c"]
+        .into_iter()
+        .filter(|builder| *builder == "cargo" || has_tool("cargo", &["cbuild", "--help"]))
+    {
+        let library = cli!().kit_with("tx_ffe", &format!("--builder {builder}"), &[]).join("tx_ffe_linux_x86_64.so");
+        assert_eq!(defined(&library), exports("tx_ffe"));
+        let bytes = fs::read(&library).unwrap();
+        assert!(bytes.len() < 500_000, "{} bytes", bytes.len());
+        assert_no_local_path(&bytes);
+    }
+}
+
+#[track_caller]
+fn assert_no_local_path(library: &[u8]) {
+    let text = String::from_utf8_lossy(library);
+    for folder in [root().into(), std::env::home_dir().unwrap(), "/usr/lib/rustlib".into(), PathBuf::from("/usr/src")] {
+        assert!(!text.contains(&format!("{}/", folder.display())), "the library names {}", folder.display());
+    }
+}
+
+#[test]
+fn a_library_for_glibc_2_17_needs_nothing_newer_and_keeps_every_rule() {
+    if !has_tool("cargo-zigbuild", &["zig", "cc", "--", "--version"]) {
+        return;
+    }
+    Host::linux().passes_all(|model| {
+        let library = cli!().kit_with(model, "--glibc 2.17", &[]).join(format!("{model}_linux_x86_64.so"));
+        let symbols = run(Command::new("objdump").arg("-T").arg(&library)).exits(0).stdout;
+        let minors = symbols
+            .split("GLIBC_2.")
+            .skip(1)
+            .map(|rest| rest.split(|c: char| !c.is_ascii_digit()).next().unwrap().parse::<u32>().unwrap());
+        let (newest, read) = (minors.max().unwrap(), Library::open(&library).unwrap());
+        assert!(newest <= 17 && read.glibc.unwrap()[..2] == [2, newest] && read.exports == exports(model));
+        library
+    });
+}
+
+/// The environment that builds for Windows. Without the installed target, AMI_TEST_BUILD_STD_RUSTC names a compiler
+/// whose standard library's source is there.
+fn windows_environment() -> Option<Vec<(String, String)>> {
+    if !(has_tool(MINGW, &["--version"]) && has_tool("wine", &["--version"])) {
+        return None;
+    }
+    let installed =
+        run(Command::new("rustc").args(["--print", "target-libdir", "--target", "x86_64-pc-windows-gnu"])).stdout;
+    if Path::new(installed.trim()).is_dir() {
+        return Some(Vec::new());
+    }
+    let rustc = std::env::var("AMI_TEST_BUILD_STD_RUSTC")
+        .inspect_err(|_| skip("run `rustup target add x86_64-pc-windows-gnu`", true))
+        .ok()?;
+    let settings = [("RUSTC", &*rustc), ("RUSTC_BOOTSTRAP", "1"), ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind")];
+    Some(settings.map(|(name, value)| (name.into(), value.into())).into())
+}
+
+#[test]
+fn every_rule_holds_on_windows_with_the_same_output() {
+    let Some(environment) = windows_environment() else { return };
+    let launcher = |program: &Path| {
+        let mut command = wine();
+        command.arg(program);
+        command
+    };
+    let (linux, windows) = (Host::linux(), Host::compile(MINGW, &[], launcher));
+    let shim = windows.folder.path().join("bcryptprimitives.dll");
+    run(Command::new(MINGW)
+        .arg("-shared")
+        .arg(root().join("ffi-tests/c/wine_shim.c"))
+        .arg("-o")
+        .arg(&shim)
+        .arg("-ladvapi32"))
+    .exits(0);
+    // The first start of Wine prints its own set-up.
+    run(&mut windows.command("any_model"));
+    let flags = |model: &str| if EXAMPLES.contains(&model) { BOTH_PLATFORMS } else { "--target x86_64-pc-windows-gnu" };
+    let dll =
+        |model: &str| cli!().kit_with(model, flags(model), &environment).join(format!("{model}_windows_x86_64.dll"));
+    windows.passes_all(dll);
+    for model in EXAMPLES {
+        let (dll, kit) = (dll(model), tempfile::tempdir().unwrap());
+        let on_windows = dumped(&mut windows.any_model("dump", &dll, model));
+        let on_linux =
+            dumped(&mut linux.any_model("dump", &dll.with_file_name(format!("{model}_linux_x86_64.so")), model));
+        approx::assert_abs_diff_eq!(on_windows[..], on_linux[..], epsilon = 1e-9);
+        assert_eq!(Library::open(&dll).unwrap().exports, exports(model));
+        assert_no_local_path(&fs::read(&dll).unwrap());
+        for file in dll.parent().unwrap().read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([shim.clone()]) {
+            fs::copy(&file, kit.path().join(file.file_name().unwrap())).unwrap();
+        }
+        let ibs = kit.path().join(format!("{model}.ibs"));
+        assert_eq!(fs::read_to_string(&ibs).unwrap().matches("\nExecutable ").count(), 2);
+        cli!().run(root(), "check --static --strict {}", &[&ibs]).exits(0);
+        // Only a library that it has loaded can be found to lack the optional AMI_Resolve.
+        if let Some(report) = ibischk(&ibs) {
+            assert!(
+                report.contains("File Passed") && report.contains("AMI_Resolve") && !report.contains("C1514"),
+                "{report}"
+            );
+        }
+    }
+}

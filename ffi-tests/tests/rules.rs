@@ -1,0 +1,206 @@
+//! Each static rule on a small file that breaks it, and the official checker's verdict on the same file.
+
+use std::collections::HashSet;
+use std::fs;
+
+use ami_format::check::{Code, Severity, check_file};
+use ffi_tests::{c_kit, fixture, ibischk, root};
+
+const IBS: &str = "link.ibs";
+const AMI: &str = "link.ami";
+const ECHO: &str = "(echo (Usage In) (Type Float) (Range -0.25 -0.5 0))";
+const AGGRESSORS: &str = "(Max_Init_Aggressors (Usage Info) (Type Integer) (Value 4))";
+const TREES: &str = "[Begin Parameter Trees]\n(a (b 1)) | two of them\n(c \"x|y\")\n[End Parameter Trees]\n";
+
+/// How ibischk's verdict compares with ours under `--strict`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Official {
+    Same,
+    /// It passes the file, and we do not.
+    Laxer,
+    /// It fails the file, and we only warn.
+    Stricter,
+}
+use Official::*;
+
+/// The code, the file, a piece of it, what replaces that piece, and the comparison.
+fn cases() -> Vec<(&'static str, &'static str, &'static str, String, Official)> {
+    let reserved = |name: &str, leaves: &str| format!("({name} (Usage Info) {leaves})");
+    let specific = |leaves: &str| format!("(echo {leaves})");
+    vec![
+        ("T002", IBS, "[IBIS Ver]", "\u{feff}[IBIS Ver]".into(), Same),
+        ("T003", IBS, "50 ohms", "50 Ω".into(), Same),
+        ("T003", AMI, "Slow", "µ".into(), Same),
+        ("T004", IBS, "[File Rev] 1\n", "[File Rev] 1\r".into(), Same),
+        ("A001", AMI, "(Value 0))))", "(Value 0)))".into(), Same),
+        ("A001", IBS, "[Component]", TREES.replace("1))", "1)") + "[Component]", Same),
+        ("A002", AMI, "(Model_Specific", "(Model_Specific) (Other".into(), Same),
+        ("A003", AMI, ECHO, specific("(Usage In) (Type Float) (Value 0) (Units \"V\")"), Same),
+        ("A003", AMI, ECHO, specific("(Usage In) (Usage In) (Type Float) (Value 0)"), Same),
+        ("A004", AMI, ECHO, specific("(Usage Input) (Type Float) (Value 0)"), Same),
+        ("A005", AMI, ECHO, specific("(Usage In) (Value 0)"), Same),
+        ("A006", AMI, ECHO, specific("(Usage Out) (Type Float)"), Same),
+        ("A006", AMI, ECHO, specific("(Usage In) (Type Float) (Range 0 1)"), Same),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Float) (Value 1n)"), Same),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Integer) (Value 1.0)"), Same),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Float) (Range 0 NA NA)"), Same),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Float) (Value NaN)"), Laxer),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Float) (Value inf)"), Laxer),
+        ("A007", AMI, ECHO, specific("(Usage In) (Type Float) (Value 0x10)"), Laxer),
+        ("A008", AMI, ECHO, specific("(Usage Out) (Type Float) (Corner 1 2 3)"), Same),
+        ("A008", AMI, ECHO, specific("(Usage In) (Type Integer) (Gaussian 0 1)"), Same),
+        ("A009", AMI, ECHO, specific("(Usage In) (Type Float) (Range 0 1 2)"), Same),
+        ("A010", AMI, ECHO, specific("(Usage In) (Type Float) (Value 0) (Default 0)"), Same),
+        ("A011", AMI, ECHO, specific("(Usage In) (Type Float) (List 1 2) (Default 3)"), Same),
+        ("A011", AMI, ECHO, specific("(Usage In) (Type Float) (Increment 0 0 1 0.25) (Default 0.3)"), Laxer),
+        ("A012", AMI, "(mode ", "(echo ".into(), Same),
+        ("A013", AMI, ECHO, specific("(Usage In) (Type Tap) (Value 0)"), Same),
+        ("A014", AMI, " \"Fast\"", String::new(), Same),
+        ("A015", AMI, "\"7.0\"", "\"5.1\"".into(), Same),
+        ("A016", AMI, ECHO, specific("(Usage In) (Type Float) (Table (1 2) (3))"), Same),
+        ("A017", AMI, "(Usage Out)", "(Usage Dep)".into(), Laxer),
+        ("A020", AMI, "\"7.0\"", "\"7\"".into(), Same),
+        ("A020", AMI, "(AMI_Version", reserved("Ignore_Bits", "(Type Integer) (Value 1)") + "(AMI_Version", Same),
+        ("A021", AMI, "\"7.0\"", "\"2.0\"".into(), Same),
+        ("A022", AMI, "(GetWave_Exists (Usage Info) (Type Boolean) (Value True))", String::new(), Same),
+        ("A023", AMI, "Max_Init_Aggressors", "Max_Aggressors".into(), Same),
+        ("A023", AMI, ECHO, reserved("Ignore_Bits", "(Type Integer) (Value 1)"), Same),
+        ("A024", AMI, AGGRESSORS, reserved("Ignore_Bits", "(Type Float) (Value 1)"), Same),
+        ("A025", AMI, AGGRESSORS, "(DC_Offset (Usage In) (Type Float) (Value 0))".into(), Same),
+        ("A026", AMI, AGGRESSORS, reserved("Tx_Rj", "(Type UI) (Value 0.01)"), Same),
+        ("A027", AMI, AGGRESSORS, reserved("Modulation", "(Type String) (Value \"PAM4\")"), Same),
+        ("A027", AMI, AGGRESSORS, reserved("Rx_R", "(Type Float) (Value 50)"), Same),
+        ("A028", AMI, AGGRESSORS, reserved("Modulation", "(Type String) (Value \"PAM3\")"), Same),
+        ("A029", AMI, "(Value True)", "(Value False)".into(), Laxer),
+        ("I001", IBS, "[IBIS Ver] 7.0", "[IBIS Ver] 7.5".into(), Same),
+        ("I002", IBS, "[Ramp]", "[Slope]\n[Ramp]".into(), Same),
+        ("I003", IBS, "[IBIS Ver] 7.0", "[IBIS Ver] 8.0\n[Something New]".into(), Stricter),
+        ("I004", IBS, "[Component]", "[Temperature Range] 25 NA NA\n[Component]".into(), Same),
+        ("I004", IBS, "[Pullup]", " [Pullup]".into(), Same),
+        ("I004", IBS, "[Model] driver", TREES.to_owned() + "[Model] driver", Same),
+        ("I004", IBS, "[End]", "[Algorithmic Model]\n[End]".into(), Same),
+        ("I005", IBS, "[Pulldown]", "[Voltage Range] 1.2 NA NA\n[Pulldown]".into(), Same),
+        ("I005", IBS, "[End]", TREES.repeat(2) + "[End]", Same),
+        ("I006", IBS, "[Manufacturer] Nobody\n", String::new(), Same),
+        ("I006", IBS, "[End Algorithmic Model]\n", String::new(), Same),
+        ("I006", IBS, "[Voltage Range] 1.2 NA NA\n", String::new(), Same),
+        ("I006", IBS, "Model_type Output", "Model_type Output_diff".into(), Same),
+        ("I006", "part.pkg", "[OEM] Nobody\n", String::new(), Same),
+        ("I007", IBS, "[IBIS Ver] 7.0", "[IBIS Ver] 4.2".into(), Same),
+        ("I008", IBS, "[IBIS Ver] 7.0", "[IBIS Ver] 6.1\n|".to_owned() + &"x".repeat(120), Same),
+        ("I008", IBS, "| pad only", "|".repeat(1024), Laxer),
+        ("I009", IBS, "[File Name] link", "[File Name] other".into(), Same),
+        ("I009", IBS, " link.so", " ./link.so".into(), Laxer),
+        ("I010", IBS, "[Component]", "[Comment Char] +_char\n[Component]".into(), Same),
+        ("I011", IBS, "5 ground", "555555 ground".into(), Same),
+        ("I012", IBS, "Model_type Output", "MODEL_TYPE Output".into(), Same),
+        ("I012", IBS, "[Pulldown]", "Polarity Inverting\n[Pulldown]".into(), Same),
+        ("I013", IBS, "C_comp 0.2p NA NA\n", String::new(), Same),
+        ("I014", IBS, "Dynamic_clamp", "Static_clamp".into(), Same),
+        ("I015", IBS, "-1.2 -24m", "-1.2 many".into(), Same),
+        ("I016", IBS, "3 4 20m NA", "3 4 20m".into(), Same),
+        ("I017", IBS, "2.4 48m NA NA\n", String::new(), Same),
+        ("I017", "part.pkg", "[Number Of Pins] 2", "[Number Of Pins] 3".into(), Same),
+        ("I018", IBS, "5 ground", "4 ground".into(), Same),
+        ("I019", IBS, "4 in_n receiver", "4 in_n Receiver".into(), Same),
+        ("I019", IBS, "clamp Non-Driving", "other Non-Driving".into(), Same),
+        ("I019", IBS, "[Diff Pin]", "[Package Model] nowhere\n[Diff Pin]".into(), Same),
+        ("I019", "board.ebd", "Pin A2", "Pin A9".into(), Same),
+        ("I020", IBS, "Vmeas = 0.6\n", String::new(), Same),
+        ("I021", IBS, "-1.2 -0.024 NA NA\n2.4 0.048", "-1.2 0.024 NA NA\n2.4 -0.048".into(), Same),
+        ("I022", IBS, "0.36/16p", "-0.36/16p".into(), Same),
+        ("I023", IBS, "0.36/15p", "0.39/15p".into(), Same),
+        ("I024", IBS, "clamp Non-Driving", "clamp Driving".into(), Same),
+        ("I024", IBS, "[Pulldown]", "[Add Submodel]\nclamp Non-Driving\n[Pulldown]".into(), Same),
+        ("I025", IBS, "Model_type Input", "Model_type Terminator".into(), Same),
+        ("I025", IBS, "[End]", "[Model] r\nModel_type Series\nC_comp 0 NA NA\n[Add Submodel]\nclamp All\n[Voltage Range] 1 NA NA\n[R Series] 5 NA NA\n[End]".into(), Same),
+        ("I026", IBS, "Linux_gcc_64", "Linux_gcc_x86_64".into(), Same),
+        ("I026", IBS, "Executable ", "Executable_Rx ".into(), Same),
+        ("I027", IBS, "[Component]", TREES.to_owned() + "[Component]", Same),
+        ("I027", IBS, "[End]", TREES.to_owned() + "[End]", Same),
+        ("L001", IBS, " link.so", " gone.so".into(), Same),
+        ("L001", AMI, AGGRESSORS, reserved("Supporting_Files", "(Type String) (Table (\"gone.txt\"))"), Same),
+        ("L002", IBS, "Linux_gcc_64", "Windows_gcc_64".into(), Same),
+        ("L002", IBS, "Linux_gcc_64", "Linux_gcc_32".into(), Laxer),
+        ("L003", AMI, AGGRESSORS, reserved("Resolve_Exists", "(Type Boolean) (Value True)"), Laxer),
+    ]
+}
+
+#[test]
+fn the_fixtures_are_clean() {
+    let kit = c_kit("-DFAULT=NONE");
+    for name in [IBS, AMI, "part.pkg", "board.ebd"] {
+        let findings = check_file(&kit.path().join(name), true);
+        assert!(findings.is_empty(), "{findings:#?}");
+        if let Some(report) = ibischk(&kit.path().join(name)) {
+            assert!(report.contains("File Passed") && !report.contains("Warnings"), "{report}");
+        }
+    }
+}
+
+#[test]
+fn each_rule_catches_its_fixture_as_ibischk_does() {
+    let (kit, mut compares, mut wrong) = (c_kit("-DFAULT=NONE"), true, Vec::new());
+    for (code, name, old, new, official) in cases() {
+        let (clean, checked) = (fixture(name), kit.path().join(if name == AMI { IBS } else { name }));
+        assert!(clean.contains(old), "{old}");
+        fs::write(kit.path().join(name), clean.replace(old, &new)).unwrap();
+        let findings = check_file(&checked, true);
+        // The block of trees and the old version bring findings of their own.
+        let others = findings.iter().filter(|finding| ![code, "I027", "A015"].contains(&&*finding.code.to_string()));
+        if !findings.iter().any(|finding| finding.code.to_string() == code) || others.count() > 0 {
+            wrong.push(format!(
+                "{code} on `{new}`: {:?}",
+                findings.iter().map(|finding| (finding.code, &finding.message)).collect::<Vec<_>>()
+            ));
+        }
+        let we_pass = findings.iter().all(|finding| finding.severity == Severity::Warning);
+        let report = if compares { ibischk(&checked) } else { None };
+        compares = report.is_some();
+        if let Some(report) = report {
+            let seen = match (we_pass, report.contains("File Passed")) {
+                (false, true) => Laxer,
+                (true, false) => Stricter,
+                _ => Same,
+            };
+            let misses_ramp = code == "I023" && !report.contains("C1514");
+            wrong.extend((seen != official || misses_ramp).then(|| format!("{code} on `{new}`: ibischk is {seen:?}")));
+        }
+        fs::write(kit.path().join(name), clean).unwrap();
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn every_rule_has_a_fixture_and_a_line_in_the_manual() {
+    let covered: HashSet<&str> = cases().into_iter().map(|case| case.0).chain(["T001"]).collect();
+    let manual = fs::read_to_string(root().join("docs/checking.md")).unwrap();
+    for code in Code::ALL {
+        assert!(covered.contains(&*code.to_string()), "{code}");
+        assert!(manual.contains(&format!("| {code} | {}", code.summary())), "{code}");
+    }
+}
+
+#[test]
+fn a_file_past_the_limit_or_of_no_known_kind_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::File::create(folder.path().join("huge.ibs")).unwrap().set_len((256 << 20) + 1).unwrap();
+    for (name, cause) in
+        [("huge.ibs", "larger than the limit of 256 MiB"), ("model.so", "does not end in"), ("gone.ami", "cannot read")]
+    {
+        let findings = check_file(&folder.path().join(name), false);
+        assert!(
+            matches!(&findings[..], [finding] if finding.code == Code::Unreadable && finding.message.contains(cause)),
+            "{findings:?}"
+        );
+    }
+}
+
+#[test]
+fn a_promised_get_wave_must_be_exported() {
+    let findings = check_file(&c_kit("-DFAULT=NONE -DHIDE_GET_WAVE").path().join(IBS), false);
+    assert!(
+        matches!(&findings[..], [finding] if finding.message.contains("does not export AMI_GetWave")),
+        "{findings:?}"
+    );
+}

@@ -1,0 +1,82 @@
+//! GetWave allocates nothing once it has seen a block of the size in use.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ffi::c_long;
+use std::ptr::null_mut;
+
+use ami_sdk::prelude::*;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every call goes to the system's allocator, and the default `realloc` goes through `alloc`.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises are passed on.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[derive(Params, Chain)]
+struct EveryBlock {
+    ctle: Ctle,
+    vga: Vga,
+    agc: Agc<Pam4>,
+    saturator: Saturator,
+    ffe: Ffe<-1, 2>,
+    dfe: Dfe<5, Pam4>,
+}
+
+export_model!(Rx<EveryBlock>);
+
+unsafe extern "C" {
+    fn AMI_Init(
+        m: *mut f64,
+        r: c_long,
+        a: c_long,
+        dt: f64,
+        ui: f64,
+        i: *const u8,
+        o: *mut *mut u8,
+        h: *mut *mut u8,
+        msg: *mut *mut u8,
+    ) -> c_long;
+    fn AMI_GetWave(wave: *mut f64, size: c_long, clock_times: *mut f64, out: *mut *mut u8, handle: *mut u8) -> c_long;
+}
+
+#[test]
+fn get_wave_allocates_nothing_out_string_included() {
+    let (mut impulse, mut wave, mut clock_times) = (vec![1e9; 512], vec![0.0; 32_768], vec![0.0; 1032]);
+    let (mut out, mut handle, mut msg) = (null_mut(), null_mut(), null_mut());
+    // SAFETY: the sizes are those of the buffers.
+    assert_eq!(
+        unsafe {
+            AMI_Init(impulse.as_mut_ptr(), 512, 0, 1e-12, 32e-12, c"".as_ptr().cast(), &mut out, &mut handle, &mut msg)
+        },
+        1
+    );
+    let mut allocations_of = |size: usize| {
+        wave.iter_mut().enumerate().for_each(|(index, sample)| *sample = ((index / 32 * size) as f64).powi(2).sin());
+        let before = ALLOCATIONS.get();
+        // SAFETY: the buffers are large enough, and the handle is open.
+        assert_eq!(
+            unsafe { AMI_GetWave(wave.as_mut_ptr(), size as c_long, clock_times.as_mut_ptr(), &mut out, handle) },
+            1
+        );
+        ALLOCATIONS.get() - before
+    };
+    assert!(allocations_of(32_768) > 0, "the first call makes room for ticks, which shows that the counter works");
+    assert_eq!([32_768, 1, 777, 32_767].repeat(25).into_iter().map(allocations_of).sum::<usize>(), 0);
+}
