@@ -34,6 +34,8 @@ fn generate(bytes: usize) -> String {
     text + "[End]\n"
 }
 
+type Stage = fn(&Path);
+
 fn open(path: &Path) -> Document {
     Document::read(TextFile::open(path).unwrap(), FileKind::Ibs)
 }
@@ -47,7 +49,7 @@ fn parse_every_number(path: &Path) {
 fn main() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("link.ibs");
-    let stages: [(&str, fn(&Path)); 3] = [
+    let stages: [(&str, Stage); 3] = [
         ("read into sections", |path| drop(black_box(open(path)))),
         ("and parse each number", parse_every_number),
         ("read and check", |path| assert!(open(path).check(path).is_empty())),

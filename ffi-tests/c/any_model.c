@@ -31,9 +31,11 @@ static void bad_init_arguments(void) {
         refused(&l, INIT(m, ROWS, 0, bad_times[i], UI, ""), "sample_interval is");
         refused(&l, INIT(m, ROWS, 0, DT, bad_times[i], ""), "bit_time is");
     }
+    l.out = "(untouched)";
     refused(&l, init(m, ROWS, 0, DT, UI, "", NULL, &l.handle, &l.msg), "AMI_parameters_out is a null pointer");
-    CHECK(init(m, ROWS, 0, DT, UI, "", &l.out, &l.handle, NULL) == 0 && close_lane(l.handle) == 1);
+    CHECK(init(m, ROWS, 0, DT, UI, "", &l.out, &l.handle, NULL) == 0);
     HAS(l.out, "msg is a null pointer");
+    CHECK(close_lane(l.handle) == 1);
     l.handle = NULL;
     refused(&l, init(m, ROWS, 0, DT, UI, "", &l.out, NULL, &l.msg), "AMI_memory_handle is a null pointer");
     CHECK(init(NULL, 0, 0, 0, 0, NULL, NULL, NULL, NULL) == 0);

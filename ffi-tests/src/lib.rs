@@ -2,6 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+mod manual;
+
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::io::Write;

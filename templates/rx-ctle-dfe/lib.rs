@@ -45,7 +45,10 @@ mod tests {
         // At 28 GBd and 32 samples per UI: a main cursor of 0.6, then 0.2 one UI later.
         let mut impulse = [0.0; 1024];
         (impulse[64], impulse[96]) = (0.6 * 28e9 * 32.0, 0.2 * 28e9 * 32.0);
-        let lane = Harness::new(AMI_MODEL).set("ctle.mode", "Off").impulse(&impulse).init()?;
+        let lane = Harness::new(AMI_MODEL)
+            .set("ctle.mode", "Off")
+            .impulse(&impulse)
+            .init()?;
         assert!((lane.number("dfe.taps.1")? - 0.2).abs() < 1e-9);
         Ok(())
     }

@@ -61,20 +61,17 @@ fn get_wave_allocates_nothing_out_string_included() {
     let (mut impulse, mut wave, mut clock_times) = (vec![1e9; 512], vec![0.0; 32_768], vec![0.0; 1032]);
     let (mut out, mut handle, mut msg) = (null_mut(), null_mut(), null_mut());
     // SAFETY: the sizes are those of the buffers.
-    assert_eq!(
-        unsafe {
-            AMI_Init(impulse.as_mut_ptr(), 512, 0, 1e-12, 32e-12, c"".as_ptr().cast(), &mut out, &mut handle, &mut msg)
-        },
-        1
-    );
+    let status = unsafe {
+        AMI_Init(impulse.as_mut_ptr(), 512, 0, 1e-12, 32e-12, c"".as_ptr().cast(), &mut out, &mut handle, &mut msg)
+    };
+    assert_eq!(status, 1);
     let mut allocations_of = |size: usize| {
         wave.iter_mut().enumerate().for_each(|(index, sample)| *sample = ((index / 32 * size) as f64).powi(2).sin());
         let before = ALLOCATIONS.get();
         // SAFETY: the buffers are large enough, and the handle is open.
-        assert_eq!(
-            unsafe { AMI_GetWave(wave.as_mut_ptr(), size as c_long, clock_times.as_mut_ptr(), &mut out, handle) },
-            1
-        );
+        let status =
+            unsafe { AMI_GetWave(wave.as_mut_ptr(), size as c_long, clock_times.as_mut_ptr(), &mut out, handle) };
+        assert_eq!(status, 1);
         ALLOCATIONS.get() - before
     };
     assert!(allocations_of(32_768) > 0, "the first call makes room for ticks, which shows that the counter works");

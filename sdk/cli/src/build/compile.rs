@@ -6,7 +6,7 @@ use std::process::Command;
 
 use ami_format::ami::{AmiFile, Role, description};
 use anyhow::{Context, Result, anyhow, bail};
-use cargo_metadata::MetadataCommand;
+use cargo_metadata::{DependencyKind, MetadataCommand, Package};
 
 use super::platform::Platform;
 use super::tools::{INSTALL_CARGO_C, Toolchain, missing_target, zig_linker};
@@ -128,33 +128,41 @@ impl Compiler<'_> {
         Ok(folder.join(triple).join("release").join(platform.built_name(&self.project.name)))
     }
 
-    /// Panic messages name source files, and must not give away the author's folders. The last match counts.
+    /// Panic messages name source files, and must not give away the author's folders. Cargo already names those of
+    /// the workspace relative to it. Of several prefixes that match, the last counts.
     fn path_remappings(&self) -> Result<Vec<String>> {
-        let workspace = &self.project.workspace;
-        let mut command = MetadataCommand::new();
-        command
-            .current_dir(self.project.folder())
-            .other_options(["--filter-platform".into(), self.toolchain.host()?.into()]);
-        let packages = command.exec().context("cannot list the model's dependencies")?.packages;
-        let outside = packages
-            .iter()
-            .filter(|package| package.source.is_none() && !workspace.workspace_members.contains(&package.id));
-        let mut places: Vec<(PathBuf, &str)> =
-            outside.filter_map(|package| Some((package.manifest_path.parent()?.into(), &**package.name))).collect();
-        places.extend([
-            (workspace.workspace_root.clone().into(), "."),
-            (workspace.target_directory.clone().into(), "target"),
-        ]);
-        places.extend(self.toolchain.config.cargo_home().map(|home| (home.into(), "cargo")));
-        places.extend(
-            self.toolchain
-                .rust_source()
-                .into_iter()
-                .flat_map(|source| [source.canonicalize().ok(), Some(source)])
-                .flatten()
-                .map(|source| (source, "rust")),
-        );
+        let mut places = self.local_dependencies()?;
+        places.push((self.project.workspace.target_directory.clone().into(), "target".into()));
+        places.extend(self.toolchain.config.cargo_home().map(|home| (home.into(), "cargo".into())));
+        if let Some(source) = self.toolchain.rust_source() {
+            places.extend(source.canonicalize().into_iter().chain([source]).map(|source| (source, "rust".into())));
+        }
         places.sort();
         Ok(places.iter().map(|(folder, name)| format!("--remap-path-prefix={}={name}", folder.display())).collect())
+    }
+
+    /// The folder and the name of each path dependency that goes into the library. With nothing else in the flags,
+    /// models that have the same dependencies share their compilation.
+    fn local_dependencies(&self) -> Result<Vec<(PathBuf, String)>> {
+        let mut command = MetadataCommand::new();
+        command.current_dir(self.project.folder());
+        command.other_options(["--filter-platform".into(), self.toolchain.host()?.into()]);
+        let metadata = command.exec().context("cannot list the model's dependencies")?;
+        let (mut unvisited, mut found) = (vec![&self.project.package], Vec::new());
+        while let Some(package) = unvisited.pop() {
+            let linked = package.dependencies.iter().filter(|dependency| dependency.kind == DependencyKind::Normal);
+            for dependency in linked {
+                let is_local = |known: &&Package| known.source.is_none() && known.name == dependency.name;
+                for local in metadata.packages.iter().filter(is_local) {
+                    let place =
+                        (local.manifest_path.parent().unwrap_or(&local.manifest_path).into(), local.name.to_string());
+                    if !found.contains(&place) {
+                        found.push(place);
+                        unvisited.push(local);
+                    }
+                }
+            }
+        }
+        Ok(found)
     }
 }

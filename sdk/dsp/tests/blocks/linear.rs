@@ -8,7 +8,9 @@ use approx::assert_abs_diff_eq;
 
 use super::*;
 
-const ROWS: [(f64, &[[f64; 2]], &[[f64; 2]]); 2] = [
+type Roots = &'static [[f64; 2]];
+
+const ROWS: [(f64, Roots, Roots); 2] = [
     (-3.0, &[[-2e9, 0.0]], &[[-10e9, 0.0], [-20e9, 0.0]]),
     (2.0, &[[-0.4e9, 0.0], [-6e9, 3e9]], &[[-0.6e9, 0.0], [-4e9, 20e9], [-30e9, 10e9], [-45e9, 0.0]]),
 ];

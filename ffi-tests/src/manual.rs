@@ -1,0 +1,25 @@
+//! The Rust examples of the manual, as doctests.
+
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
+
+#[doc = include_str!("../../docs/parameters.md")]
+struct Parameters;
+
+#[doc = include_str!("../../docs/versions.md")]
+struct Versions;
+
+#[doc = include_str!("../../docs/blocks/README.md")]
+struct Blocks;
+
+#[doc = include_str!("../../docs/blocks/ffe.md")]
+struct Ffe;
+
+#[doc = include_str!("../../docs/blocks/ctle.md")]
+struct Ctle;
+
+#[doc = include_str!("../../docs/checking.md")]
+struct Checking;
