@@ -187,7 +187,14 @@ fn windows_environment() -> Option<Vec<(String, String)>> {
     let rustc = std::env::var("AMI_TEST_BUILD_STD_RUSTC")
         .inspect_err(|_| skip("run `rustup target add x86_64-pc-windows-gnu`", true))
         .ok()?;
-    let settings = [("RUSTC", &*rustc), ("RUSTC_BOOTSTRAP", "1"), ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind")];
+    // A folder of its own, or the two compilers would keep replacing each other's work.
+    let folder = format!("{}/build-std", cli!().scratch);
+    let settings = [
+        ("RUSTC", &*rustc),
+        ("CARGO_TARGET_DIR", &folder),
+        ("RUSTC_BOOTSTRAP", "1"),
+        ("CARGO_UNSTABLE_BUILD_STD", "std,panic_unwind"),
+    ];
     Some(settings.map(|(name, value)| (name.into(), value.into())).into())
 }
 

@@ -181,6 +181,16 @@ fn grafting_changes_the_block_the_name_and_the_version_and_no_other_byte() {
     assert!(refusal("driver").contains("needs an Input") && refusal("nobody").ends_with("driver or receiver"));
 }
 
+#[test]
+fn grafting_one_direction_of_an_io_model_keeps_the_other() {
+    let original =
+        fixture("link.ibs").replace("Model_type Input", "Model_type I/O").replace("Executable ", "Executable_Rx ");
+    let (bytes, _) =
+        document(original.as_bytes(), FileKind::Ibs).graft("receiver", &algorithm(Role::Tx), "link.ibs").unwrap();
+    let expected = original.replace("Executable_Rx", "Executable_Tx Linux_rustc_64 new.so new.ami\nExecutable_Rx");
+    assert_eq!(String::from_utf8(bytes).unwrap(), expected);
+}
+
 /// A fixture with pieces cut out, repeated from elsewhere, or replaced by awkward characters.
 fn damaged(name: &'static str) -> impl Strategy<Value = Vec<u8>> {
     let edit = (

@@ -102,6 +102,31 @@ fn the_four_flows_agree_for_linear_models_and_count_each_equaliser_once() {
     assert_eq!(clocked["used_clock_ticks"], true);
 }
 
+#[test]
+fn a_transmitter_with_a_null_and_a_receiver_without_aggressors_still_give_the_right_eye() {
+    let (folder, tx, rx) = (tempfile::tempdir().unwrap(), cli!().ibs("tx_ffe"), cli!().ibs("rx_ctle_dfe"));
+    let taps = "--set tx.ffe.taps.-1=-0.15 --set tx.ffe.taps.0=0.5 --set tx.ffe.taps.1=-0.35 --set tx.ffe.taps.2=0";
+    let common = "--rate 10G --symbols 2000 --init-only rx --tx {} --rx {}";
+    let [divided, direct] =
+        ["", "--init-only tx"].map(|flow| sim(folder.path(), &format!("{common} {taps} {flow}"), &[&tx, &rx]));
+    assert!(
+        divided["eye_height"] == direct["eye_height"] && divided["notes"].to_string().contains("cannot be divided out")
+    );
+
+    write_cursors(&folder.path().join("leak.csv"), &[0.004, -0.004]);
+    for file in rx.parent().unwrap().read_dir().unwrap().flatten() {
+        fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+    }
+    fs::write(
+        folder.path().join("rx_ctle_dfe.ami"),
+        fs::read_to_string(rx.with_extension("ami")).unwrap().replace("(Value 64)", "(Value 0)"),
+    )
+    .unwrap();
+    let [given, estimated] =
+        [&rx, folder.path()].map(|rx| sim(folder.path(), &format!("{common} --aggressor leak.csv"), &[&tx, rx]));
+    approx::assert_relative_eq!(number(&estimated, "/eye_height"), number(&given, "/eye_height"), max_relative = 0.03);
+}
+
 fn loss_of_impulse(channel: &Channel, rate: f64) -> f64 {
     let impulse = channel.impulse(Timing::new(1.0 / rate / 32.0, 1.0 / rate).unwrap()).unwrap();
     let part = |wave: fn(f64) -> f64| {
@@ -219,6 +244,14 @@ fn touchstone_files_give_one_result_in_any_format_and_port_order() {
     let two_port =
         open("line.s2p", "# GHz S MA R 50\n0 0 0 1 0 0.1 0 0 0\n5 0 0 0.5 -90 0.1 0 0 0\n10 0 0 0.25 180 0.1 0 0 0\n")
             .unwrap();
+    let points = "0 0 0 1 0 1 0 0 0\n5 0 0 0.5 -90 0.5 -90 0 0\n10 0 0 0.25 180 0.25 180 0 0\n";
+    let keywords = "[Number of Ports] 2\n[Two-Port Data Order] 21_12\n[Number of Frequencies] 3\n[Reference]\n50\n50\n[Network Data]";
+    let with_noise = open("line.s2p", &format!("# GHz S MA R 50\n{points}1 0.7 0.6 69 0.4\n"));
+    for channel in
+        [with_noise, open("line.ts", &format!("[Version] 2.0\n# GHz S MA R 50\n{keywords}\n{points}[End]\n"))]
+    {
+        assert_abs_diff_eq!(loss_of_impulse(&channel.unwrap(), 10e9), 6.0206, epsilon = 0.05);
+    }
     assert_abs_diff_eq!(loss_of_impulse(&two_port, 10e9), 6.0206, epsilon = 0.05);
     assert!(two_port.impulse(Timing::new(1e-12, 1e-11).unwrap()).unwrap_err().contains("below the Nyquist frequency"));
     for (old, new, cause) in [
@@ -251,6 +284,11 @@ fn an_impulse_response_survives_spreadsheet_habits_or_names_the_cause() {
         text(&|time, value| format!("{time:.2E},{value:e}\n")).into(),
         format!("Time (ps),V/s\n{}", text(&|time, value| format!("{},{value}\n", time * 1e12))).into(),
         text(&|time, value| format!("{time:e} {}\n", value * INTERVAL)).into(),
+        format!(
+            "# time (ns), h (mV/ps), Fs = 320 GHz\n{}",
+            text(&|time, value| format!("{},{}\n", time * 1e9, value / 1e9))
+        )
+        .into(),
     ] {
         assert_abs_diff_eq!(loss_of_impulse(&open(&bytes).unwrap(), 10e9), 6.0206, epsilon = 0.005);
     }

@@ -163,6 +163,21 @@ fn a_bad_value_fails_init_with_its_path_and_what_is_allowed() {
 }
 
 #[test]
+fn only_rounding_to_six_digits_is_forgiven() {
+    #[derive(Params)]
+    struct Fine {
+        #[ami(range = -1.0..=1.0 / 6.0)]
+        level: f64,
+        #[ami(range = 0..=2000, increment = 1000)]
+        count: i32,
+    }
+    assert_eq!(Fine::from_tree("(level 0.166667)").map(|fine| fine.level), Ok(1.0 / 6.0));
+    assert!(
+        ["(level 0.166668)", "(level -1.000001)", "(count 1001)"].iter().all(|input| Fine::from_tree(input).is_err())
+    );
+}
+
+#[test]
 fn an_unknown_name_or_root_is_a_warning() {
     let lane = Harness::new(AMI_MODEL).input("(other (stage (gian 1) (state x)) (boost 2) (boost 4))").init().unwrap();
     let expected = [

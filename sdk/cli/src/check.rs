@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use ami_format::ami::AmiFile;
 use ami_format::check::{Finding, Severity, check_file};
 use ami_format::ibs::FileKind;
 use ami_host::model::{KitModel, Settings};
@@ -11,7 +12,8 @@ use anyhow::{Result, bail};
 use clap::builder::styling::AnsiColor;
 use serde::Serialize;
 
-use crate::arguments::{Build, Check, Rigour};
+use crate::arguments::{Check, Rigour};
+use crate::project::Project;
 use crate::terminal::{self, counted};
 use crate::worker::{self, Job};
 use crate::{build, files, wrong_usage};
@@ -50,10 +52,9 @@ pub fn run(arguments: &Check) -> Result<()> {
         paths.extend(found);
     }
     if arguments.paths.is_empty() {
-        paths = build::run(&Build { package: arguments.package.clone(), ..Build::default() })?
-            .iter()
-            .map(build::Kit::ibs)
-            .collect();
+        for project in Project::select(&arguments.package, false)? {
+            paths.push(build::trial_kit(&project)?.ibs());
+        }
     }
     Checker {
         rigour: &arguments.rigour,
@@ -65,7 +66,7 @@ pub fn run(arguments: &Check) -> Result<()> {
 }
 
 /// The files of a kit, or of a folder of kits. An .ami file counts by itself only where no .ibs could name it.
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
     let list =
         |folder: &Path| folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect::<Vec<_>>();
     let has_keywords = |path: &PathBuf| FileKind::of(path).is_some();
@@ -130,10 +131,11 @@ impl Checker<'_> {
         let mut models = KitModel::all_in(ibs).unwrap_or_default();
         let mut seen = std::collections::HashSet::new();
         models.retain(|model| seen.insert((model.library.clone(), model.ami.clone())));
+        let amis: Vec<AmiFile> = models.iter().filter_map(|model| model.read_ami().ok()).collect();
         let mut reports = Vec::new();
         for model in models {
             self.show(terminal::printable(format_args!("[Model] {} of {}", model.name, files::shown(ibs))));
-            let checks = self.run_model(&model)?.checks;
+            let checks = self.run_model(&model, &amis)?.checks;
             self.show(checks.iter().map(row).collect());
             let library = model.library.as_deref().map(files::shown);
             reports.push(ModelReport { file: files::shown(ibs), model: model.name, library, checks });
@@ -141,22 +143,26 @@ impl Checker<'_> {
         Ok(reports)
     }
 
-    fn run_model(&self, model: &KitModel) -> Result<Report> {
+    /// A setting that only another of the kit's `amis` knows is meant for that one.
+    fn run_model(&self, model: &KitModel, amis: &[AmiFile]) -> Result<Report> {
         // The static checks have reported a file that is missing or unreadable.
         let (Some(_), Ok(ami)) = (model.library.as_ref().filter(|library| library.exists()), model.read_ami()) else {
             return Ok(Report::gather(|_| {
                 (Verdict::Skipped, "no library for this machine, or no usable .ami file".into())
             }));
         };
-        if !self.settings.is_empty() {
-            ami.input_string(self.settings).map_err(|cause| wrong_usage(format!("--set: {cause}")))?;
+        let knows = |ami: &AmiFile, path: &str| ami.parameters().iter().any(|(known, _)| known == path);
+        let mut settings = self.settings.clone();
+        settings.retain(|(path, _)| knows(&ami, path) || !amis.iter().any(|other| knows(other, path)));
+        if !settings.is_empty() {
+            ami.input_string(&settings).map_err(|cause| wrong_usage(format!("--set: {cause}")))?;
         }
         Ok(Report::gather(|name| {
             let job = Job::Check {
                 model: model.clone(),
                 name: name.into(),
                 rate: self.rigour.rate,
-                settings: self.settings.clone(),
+                settings: settings.clone(),
             };
             let outcome = worker::run(&job, Some(Duration::from_secs(self.rigour.timeout.into())));
             outcome.unwrap_or_else(|error| Err(format!("{error:#}"))).unwrap_or_else(|ending| (Verdict::Fail, ending))

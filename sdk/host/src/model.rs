@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ami_format::TextFile;
 use ami_format::ami::{AmiFile, Role, Value};
+use ami_format::check::Severity;
 use ami_format::ibs::{Document, FileKind, is_inside_folder};
 use ami_format::library::Library;
 use ami_sdk::__private::{EntryPoints, Handle, Reply};
@@ -52,13 +53,11 @@ impl KitModel {
         let path = self.ami.display();
         let file = TextFile::open(&self.ami).map_err(|error| format!("cannot read {path}: {error}"))?;
         let (ami, findings) = AmiFile::read(file.text(), &self.ami);
-        match (ami, findings.iter().find(|finding| finding.code.loses_parameter())) {
-            (Some(ami), None) => Ok(ami),
-            (_, fault) => {
-                let cause = fault.map(|fault| format!(", line {}: {}", fault.line, fault.message)).unwrap_or_default();
-                Err(format!("cannot use {path}{cause}; `cargo ami check --static` shows the fix"))
-            }
-        }
+        ami.filter(|ami| !ami.dropped.contains(&true)).ok_or_else(|| {
+            let fault = findings.iter().find(|finding| finding.severity == Severity::Error);
+            let cause = fault.map(|fault| format!(", line {}: {}", fault.line, fault.message)).unwrap_or_default();
+            format!("cannot use {path}{cause}; `cargo ami check --static` shows every fault and its fix")
+        })
     }
 
     pub fn load(&self) -> Result<Model, String> {
@@ -116,14 +115,14 @@ impl Model {
     pub fn input(&self, settings: &[(String, String)]) -> Result<String, String> {
         static INSTANCES: std::sync::atomic::AtomicUsize = std::sync::atomic::AtomicUsize::new(0);
         let id = format!("ami_{}_{}", std::process::id(), INSTANCES.fetch_add(1, std::sync::atomic::Ordering::Relaxed));
-        // An IBIS string is ASCII, so a folder with other letters cannot be named in one.
-        let folder = if ami_format::wording::is_string_text(&self.folder) { &self.folder } else { "." };
-        let filled = [("DLL_Path", folder), ("DLL_ID", &id), ("Model_Name", &self.name)].into_iter();
+        // The writer takes only ASCII, but a model needs its real folder whatever letters that has.
+        const FOLDER: &str = "<the folder of the library>";
+        let filled = [("DLL_Path", FOLDER), ("DLL_ID", &id), ("Model_Name", &self.name)].into_iter();
         let filled =
             filled.filter(|(name, _)| self.ami.reserved(name).is_some_and(|parameter| parameter.usage.is_input()));
         let all: Settings =
             filled.map(|(name, value)| (name.into(), value.into())).chain(settings.iter().cloned()).collect();
-        self.ami.input_string(&all)
+        Ok(self.ami.input_string(&all)?.replace(FOLDER, &self.folder))
     }
 
     /// Calls Init on equally long columns, the victim first.

@@ -62,9 +62,8 @@ fn explain(payload: Box<dyn Any + Send>) -> String {
     let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
     let cause =
         format!("panicked{}: {}", String::from_utf8_lossy(&place).trim_end_matches('\0'), text.unwrap_or("no message"));
-    // The payload is any value, so dropping it can panic too.
-    if let Err(second) = panic::catch_unwind(AssertUnwindSafe(|| drop(payload))) {
-        std::mem::forget(second);
-    }
+    // A payload is any value, so dropping it can panic with another. One that never stops doing so is leaked.
+    let dropped = (0..8).try_fold(payload, |payload, _| panic::catch_unwind(AssertUnwindSafe(|| drop(payload))).err());
+    std::mem::forget(dropped);
     cause
 }

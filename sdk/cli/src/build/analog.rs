@@ -93,6 +93,13 @@ fn graft(models: &[Built], analog: &Analog, file_name: &str, contents: &mut Cont
         });
         document = Document::read(TextFile::decode(bytes)?, FileKind::Ibs);
     }
+    let lines = document.executables();
+    if let Some(lost) = models.iter().find(|model| lines.iter().all(|line| line.ami != model.algorithm.ami)) {
+        bail!(
+            "{} shares its [Model] with another model; only an I/O model of IBIS 6.1 or later can hold two",
+            lost.project.name
+        );
+    }
     contents.protect(&path);
     let folder = path.parent().unwrap_or(&path);
     for name in document.named_files(&path).iter().filter(|name| !contents.has(name)).collect::<Vec<_>>() {

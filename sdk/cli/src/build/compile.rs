@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use ami_format::ami::{AmiFile, Role, description};
+use ami_format::check::Code;
 use anyhow::{Context, Result, anyhow, bail};
 use cargo_metadata::{DependencyKind, MetadataCommand, Package};
 
@@ -65,11 +66,12 @@ impl Compiler<'_> {
         let (role, text) = description::read(&text).map_err(|cause| anyhow!("{name}: {cause}"))?;
         // The version is not chosen yet, so the rules wait for the finished file. Only a lost parameter cannot.
         let (file, findings) = AmiFile::read(text, Path::new(&format!("{name}.ami")));
-        if let Some(fatal) = findings.iter().find(|finding| finding.code.loses_parameter()) {
-            terminal::print_aside(terminal::render(fatal));
+        let Some(file) = file.filter(|file| file.dropped.is_empty()) else {
+            let faults = findings.iter().filter(|finding| finding.code != Code::ReservedTooNew);
+            faults.for_each(|finding| terminal::print_aside(terminal::render(finding)));
             bail!("the parameters of {name} make no valid .ami file; correct their #[ami(...)] attributes");
-        }
-        Ok((role, file.context("the model's description is empty")?))
+        };
+        Ok((role, file))
     }
 
     /// The builder to use, and the words that tell the user so.

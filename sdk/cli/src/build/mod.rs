@@ -56,7 +56,13 @@ pub fn run(arguments: &Build) -> Result<Vec<Kit>> {
         .collect()
 }
 
-pub fn build_kit(project: &Project, arguments: &Build) -> Result<Kit> {
+/// A kit with the default flags, for `check` and `sim`. It lies apart, so as not to replace one built for shipping.
+pub fn trial_kit(project: &Project) -> Result<Kit> {
+    let out = Some(project.workspace.target_directory.join("ami-build").join("kits").into());
+    build_kit(project, &Build { out, ..Build::default() })
+}
+
+fn build_kit(project: &Project, arguments: &Build) -> Result<Kit> {
     let (platforms, companions) = (platforms(project, arguments)?, project.companions()?);
     let mut contents = Contents::default();
     let members = [project].into_iter().chain(&companions);

@@ -7,6 +7,7 @@ mod summary;
 use std::path::{Path, PathBuf};
 
 use ami_format::ami::Role;
+use ami_format::ibs::FileKind;
 use ami_format::wording::one_of;
 use ami_host::channel::Channel;
 use ami_host::model::{KitModel, Settings};
@@ -15,7 +16,7 @@ use anyhow::{Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::{Deserialize, Serialize};
 
-use crate::arguments::{Build, End, Sim};
+use crate::arguments::{End, Sim};
 use crate::project::Project;
 use crate::worker::{self, Job};
 use crate::{build, files, terminal, wrong_usage};
@@ -41,13 +42,13 @@ pub fn run(arguments: Sim) -> Result<()> {
     {
         return Err(wrong_usage(format!("--set must name the end first: write tx.{path} or rx.{path}")));
     }
-    let inputs = [&arguments.tx, &arguments.rx, &arguments.channel].into_iter().flatten().chain(&arguments.aggressor);
-    if let Some(input) = inputs.into_iter().find(|input| {
-        [&arguments.report, &arguments.eye].into_iter().flatten().any(|output| files::is_same_file(input, output))
-    }) {
+    let is_page =
+        |path: &Path| path.extension().is_some_and(|found| ["html", "htm", "svg"].iter().any(|known| found == *known));
+    let outputs = [&arguments.report, &arguments.eye];
+    if let Some(path) = outputs.into_iter().flatten().find(|path| path.is_file() && !is_page(path)) {
         return Err(wrong_usage(format!(
-            "{} is an input and would be overwritten; choose another name for the output",
-            input.display()
+            "{} would be overwritten; give the output a name that ends in .html or .svg",
+            path.display()
         )));
     }
     let built = project_models(&arguments)?;
@@ -75,9 +76,7 @@ fn project_models(arguments: &Sim) -> Result<Vec<KitModel>> {
     };
     let mut models = Vec::new();
     for project in projects {
-        models.extend(
-            KitModel::all_in(&build::build_kit(&project, &Build::default())?.ibs()).map_err(|cause| anyhow!(cause))?,
-        );
+        models.extend(KitModel::all_in(&build::trial_kit(&project)?.ibs()).map_err(|cause| anyhow!(cause))?);
     }
     Ok(models)
 }
@@ -88,7 +87,7 @@ fn choose(end: End, arguments: &Sim, built: &[KitModel]) -> Result<Option<(KitMo
         End::Tx => ("tx", Role::Tx, &arguments.tx, &arguments.tx_model),
         End::Rx => ("rx", Role::Rx, &arguments.rx, &arguments.rx_model),
     };
-    let ibs = path.as_deref().filter(|path| *path != Path::new("ideal")).map(ibs_of);
+    let ibs = path.as_deref().filter(|path| *path != Path::new("ideal")).map(ibs_of).transpose()?;
     let mut models = match &ibs {
         Some(ibs) => KitModel::all_in(ibs).map_err(|cause| anyhow!(cause))?,
         None => built.iter().filter(|_| path.is_none()).cloned().collect(),
@@ -137,12 +136,15 @@ fn choose(end: End, arguments: &Sim, built: &[KitModel]) -> Result<Option<(KitMo
     Ok(Some((model.clone(), settings)))
 }
 
-/// A kit's folder stands for the .ibs file of the same name in it.
-fn ibs_of(path: &Path) -> PathBuf {
-    match path.file_name().filter(|_| path.is_dir()) {
-        Some(name) => path.join(name).with_added_extension("ibs"),
-        None => path.into(),
-    }
+/// A kit's folder stands for the only .ibs file in it.
+fn ibs_of(path: &Path) -> Result<PathBuf> {
+    let mut found = if path.is_dir() { crate::check::files_in(path) } else { return Ok(path.into()) };
+    found.retain(|file| FileKind::of(file) == Some(FileKind::Ibs));
+    let count = terminal::counted(found.len(), ".ibs file");
+    found
+        .pop()
+        .filter(|_| found.is_empty())
+        .ok_or_else(|| wrong_usage(format!("{} holds {count}; name one", path.display())))
 }
 
 impl Plan {

@@ -40,6 +40,9 @@ pub struct AmiFile {
     pub reserved: Vec<Parameter>,
     /// The `Model_Specific` branch.
     pub specific: Vec<Entry>,
+    /// For each parameter too broken to read, whether a simulator would need it.
+    #[doc(hidden)]
+    pub dropped: Vec<bool>,
 }
 
 /// What `Model_Specific` and its groups hold.

@@ -229,22 +229,27 @@ impl Format {
         }
     }
 
-    /// The legal value that `value` stands for. The tolerances forgive a simulator that prints six digits.
+    /// The legal value that `value` stands for. A simulator may print six digits, so what rounds to those counts too.
     pub(crate) fn admit(&self, value: Value) -> Option<Value> {
+        let is_printed_as = |legal: &f64, given: f64| parse_number(&format!("{legal:.5e}")) == Some(given);
         if let Some((typ, min, max)) = self.bounds() {
-            let number = value.as_number().filter(|number| (min..=max).contains(number))?;
-            let steps = self.delta().filter(|delta| *delta > 0.0).map_or(0.0, |delta| (number - typ) / delta);
-            return ((steps - steps.round()).abs() <= 1e-3).then_some(value);
-        }
-        if !matches!(self, Self::List(_) | Self::Corner(_)) {
-            return Some(value);
+            let given = value.as_number()?;
+            let number = [min, max]
+                .into_iter()
+                .find(|end| is_printed_as(end, given) && !(min..=max).contains(&given))
+                .unwrap_or(given);
+            let is_on_grid = self.delta().filter(|delta| *delta > 0.0).is_none_or(|delta| {
+                let nearest = typ + ((number - typ) / delta).round() * delta;
+                (number - nearest).abs() <= 1e-6 * delta.min(1.0) || is_printed_as(&nearest, number)
+            });
+            return ((min..=max).contains(&number) && is_on_grid).then_some(Value::Number(number));
         }
         let listed = self.listed_values();
-        let rounds_to_value = |entry: &&Value| match (entry, &value) {
-            (Value::Number(a), Value::Number(b)) => a.fract() != 0.0 && (a - b).abs() <= 5e-6 * a.abs(),
-            _ => false,
-        };
-        if listed.contains(&&value) { Some(value) } else { listed.into_iter().find(rounds_to_value).cloned() }
+        if !matches!(self, Self::List(_) | Self::Corner(_)) || listed.contains(&&value) {
+            return Some(value);
+        }
+        let given = value.as_number()?;
+        listed.into_iter().find(|entry| entry.as_number().is_some_and(|legal| is_printed_as(&legal, given))).cloned()
     }
 }
 

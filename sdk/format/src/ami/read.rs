@@ -22,7 +22,7 @@ impl AmiFile {
         let root = root.ok()?;
         let declared = root.child("Reserved_Parameters");
         let is_5_0 = declared.is_none_or(|reserved| reserved.child("AMI_Version").is_none());
-        let file = FileReader { findings, is_5_0 }.root(&root);
+        let file = FileReader { findings, is_5_0, dropped: Vec::new() }.root(&root);
         file.check_parameters(findings);
         if let Some(declared) = declared {
             file.check_reserved(declared, role, findings);
@@ -35,6 +35,7 @@ struct FileReader<'a> {
     findings: &'a mut Findings,
     /// Older files have habits that later versions forbid.
     is_5_0: bool,
+    dropped: Vec<bool>,
 }
 
 impl FileReader<'_> {
@@ -70,7 +71,7 @@ impl FileReader<'_> {
                     }
                     let parameters =
                         self.distinct_children(branch).into_iter().filter(|tree| tree.name != "Description");
-                    file.reserved = parameters.filter_map(|tree| self.parameter(tree)).collect();
+                    file.reserved = parameters.filter_map(|tree| self.parameter_or_drop(tree, true)).collect();
                 }
                 other => {
                     let message = format!("`{}` cannot stand under the root", excerpt(other));
@@ -78,7 +79,7 @@ impl FileReader<'_> {
                 }
             }
         }
-        file
+        AmiFile { dropped: std::mem::take(&mut self.dropped), ..file }
     }
 
     fn distinct_children<'t>(&mut self, group: &'t Tree) -> Vec<&'t Tree> {
@@ -116,7 +117,7 @@ impl FileReader<'_> {
             if is_description(child) {
                 branch.description = self.description(child);
             } else if child.children().any(|leaf| !is_description(leaf) && is_leaf(leaf)) {
-                branch.entries.extend(self.parameter(child).map(Entry::Parameter));
+                branch.entries.extend(self.parameter_or_drop(child, false).map(Entry::Parameter));
             } else {
                 branch.entries.push(Entry::Branch(self.branch(child)));
             }
@@ -134,6 +135,14 @@ impl FileReader<'_> {
             );
         }
         leaf.atoms().map(|atom| &*atom.text).collect::<Vec<_>>().join(" ")
+    }
+
+    fn parameter_or_drop(&mut self, tree: &Tree, is_reserved: bool) -> Option<Parameter> {
+        let parameter = self.parameter(tree);
+        let is_unsent =
+            tree.child("Usage").into_iter().flat_map(Tree::atoms).any(|usage| ["Out", "Info"].contains(&&*usage.text));
+        self.dropped.extend(parameter.is_none().then_some(is_reserved || !is_unsent));
+        parameter
     }
 
     fn parameter(&mut self, tree: &Tree) -> Option<Parameter> {

@@ -118,13 +118,6 @@ impl Code {
         self.row().1 == Class::Rejected
     }
 
-    /// Whether reading an .ami file with this fault may have left a parameter out.
-    #[doc(hidden)]
-    pub fn loses_parameter(self) -> bool {
-        use Code::*;
-        matches!(self, TreeSyntax | UsageLeaf | TypeLeaf | FormatLeaf | ValueType | FormatMismatch | TableShape)
-    }
-
     /// `strict` makes an error of what [the official checker rejects](Self::is_rejected_by_ibischk).
     pub fn severity(self, strict: bool) -> Severity {
         match self.row().1 {

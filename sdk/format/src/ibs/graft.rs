@@ -59,13 +59,18 @@ impl Document {
     fn block_edit(&self, model: Section, algorithm: &Algorithm, kind: &str) -> Result<(Range<usize>, String), String> {
         let after_header = &model.text()[model.header().len()..];
         let line_end = ["\r\n", "\r"].into_iter().find(|end| after_header.starts_with(end)).unwrap_or("\n");
-        let block = algorithm.block(kind, line_end);
+        let mut block = algorithm.block(kind, line_end);
         let Some(old) = model.child("Algorithmic Model") else {
             // Straight after the subparameters, so that comments stay with the keyword they introduce.
             let last_line = self.span(model.lines().last().unwrap_or(model.header())).start;
             let at = last_line + first_line(&self.text()[last_line..]).len();
             return Ok((at..at, format!("{line_end}{block}")));
         };
+        // The other direction of an I/O model is another model's, and stays.
+        let is_other_direction =
+            |line: &&str| kind.contains('_') && line.starts_with("Executable_") && !line.starts_with(kind);
+        let kept: String = old.lines().filter(is_other_direction).flat_map(|line| [line, line_end]).collect();
+        block.insert_str(block.rfind('[').unwrap_or(0), &kept);
         let end = old.children().find(|child| matches!(child.status(), Status::Closing));
         let end = end.ok_or("its [Algorithmic Model] has no [End Algorithmic Model]")?;
         Ok((self.span(old.label()).start..self.span(end.label()).end, block))

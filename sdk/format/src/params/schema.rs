@@ -92,7 +92,7 @@ impl Schema {
         let flags = [("Init_Returns_Impulse", init_returns_impulse), ("GetWave_Exists", get_wave_exists)];
         let reserved = flags.map(|(name, flag)| Parameter::info(name, Type::Boolean, Value::Boolean(flag))).into();
         let mut file =
-            AmiFile { name: self.name.clone(), description: self.description.clone(), reserved, specific: Vec::new() };
+            AmiFile { name: self.name.clone(), description: self.description.clone(), reserved, ..AmiFile::default() };
         for visible in &self.visible {
             match visible {
                 &Visible::Slot(index) if self.slots[index].reserved => {

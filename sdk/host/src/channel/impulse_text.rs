@@ -4,8 +4,27 @@ use ami_format::wording::excerpt;
 
 use super::{Channel, MAX_ROWS, Source};
 
-const TIME_UNITS: [(&str, f64); 6] =
-    [("fs", 1e-15), ("ps", 1e-12), ("ns", 1e-9), ("us", 1e-6), ("\u{b5}s", 1e-6), ("ms", 1e-3)];
+/// The scale of a unit that ends in one of `bases`, such as `ns` or `mV`.
+fn scale_of(word: &str, bases: &[&str]) -> Option<f64> {
+    const PREFIXES: [(&str, f64); 7] =
+        [("", 1.0), ("m", 1e-3), ("u", 1e-6), ("\u{b5}", 1e-6), ("n", 1e-9), ("p", 1e-12), ("f", 1e-15)];
+    let prefix = bases.iter().find_map(|base| word.strip_suffix(base))?;
+    PREFIXES.iter().find(|(known, _)| *known == prefix).map(|(_, scale)| *scale)
+}
+
+/// The seconds in a unit of the first column, and the V/s in one of the second, as in `time (ps), h (mV/ns)`.
+fn units(heading: &str) -> (f64, f64) {
+    let heading = heading.to_lowercase();
+    let words = || heading.split(|c: char| !c.is_alphabetic() && c != '/');
+    let seconds = |word: &str| scale_of(word, &["seconds", "sec", "s"]);
+    let rate = |word: &str| {
+        let (volts, time) = word.split_once('/')?;
+        Some(if volts.is_empty() { 1.0 } else { scale_of(volts, &["v"])? } / seconds(time)?)
+    };
+    // What follows the second column's unit is remarks.
+    let time = words().take_while(|word| rate(word).is_none()).flat_map(|word| word.split('/')).find_map(seconds);
+    (time.unwrap_or(1.0), words().find_map(rate).unwrap_or(1.0))
+}
 
 struct Row {
     line: usize,
@@ -17,13 +36,9 @@ struct Row {
 
 pub(super) fn read(name: String, text: &str) -> Result<Channel, String> {
     let (rows, heading) = rows(text)?;
-    let words = || heading.split(|c: char| !c.is_alphabetic());
-    let unit = TIME_UNITS
-        .iter()
-        .find(|(unit, _)| words().any(|word| word.eq_ignore_ascii_case(unit)))
-        .map_or(1.0, |(_, seconds)| *seconds);
-    let (mut samples, interval) = evenly_spaced(&rows)?;
-    let interval = interval * unit;
+    let ((mut samples, step), (seconds, volts_per_second)) = (evenly_spaced(&rows)?, units(heading));
+    let interval = step * seconds;
+    samples.iter_mut().for_each(|value| *value *= volts_per_second);
     if !(1e-17..1e-7).contains(&interval) {
         return Err(format!(
             "its times are {interval:.3e} s apart; put seconds in the first column, or head it with its unit, as in `time (ns)`"
@@ -43,6 +58,12 @@ pub(super) fn read(name: String, text: &str) -> Result<Channel, String> {
                     .into(),
             );
         }
+    }
+    let gain = samples.iter().sum::<f64>().abs() * interval;
+    if gain > 1.5 {
+        notes.push(format!(
+            "{name} has a gain of {gain:.1} at DC, which no passive channel has; check that it is in V/s"
+        ));
     }
     Ok(Channel { notes, ..Channel::new(name, Source::Impulse { samples, interval }) })
 }
@@ -90,7 +111,7 @@ fn rows(text: &str) -> Result<(Vec<Row>, &str), String> {
     }
     if rows.len() < 2 {
         return Err(
-            "it has fewer than two rows of a time and a response; a Touchstone file must be named .s2p or .s4p".into(),
+            "it has fewer than two rows of just a time and a response; remove other columns. A Touchstone file must be named .s2p or .s4p".into(),
         );
     }
     Ok((rows, heading))

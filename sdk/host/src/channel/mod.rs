@@ -59,11 +59,7 @@ impl Channel {
                 .replace("\r\n", "\n")
                 .replace('\r', "\n");
             let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-            match extension
-                .strip_prefix('s')
-                .and_then(|rest| rest.strip_suffix('p'))
-                .and_then(|ports| ports.parse().ok())
-            {
+            match network::ports(&extension, &text) {
                 Some(ports) => network::read(name, &text, ports, port_order),
                 None => impulse_text::read(name, &text),
             }

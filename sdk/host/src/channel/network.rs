@@ -42,11 +42,21 @@ impl FromStr for PortOrder {
     }
 }
 
+/// The number of ports, if this is a Touchstone file: from an extension such as `s4p`, or else from its keyword.
+pub(super) fn ports(extension: &str, text: &str) -> Option<u32> {
+    let from_keyword = || {
+        text.lines().find_map(|line| {
+            line.to_ascii_lowercase().strip_prefix("[number of ports]")?.split('!').next()?.trim().parse().ok()
+        })
+    };
+    extension.strip_prefix('s').and_then(|rest| rest.strip_suffix('p')?.parse().ok()).or_else(from_keyword)
+}
+
 pub(super) fn read(name: String, text: &str, ports: u32, order: Option<PortOrder>) -> Result<Channel, String> {
     if ports != 2 && ports != 4 {
         return Err(format!("it has {ports} ports; cut it down to the .s2p or .s4p of one lane"));
     }
-    let text = normalised(text)?;
+    let text = normalised(text, ports)?;
     let network = Network::from_str(format!("line.s{ports}p"), &text).map_err(|error| {
         let message = error.to_string().replace(&format!("line.s{ports}p:"), "line ");
         message.split(": ").take(3).map(excerpt).collect::<Vec<_>>().join(": ")
@@ -88,7 +98,7 @@ pub(super) fn read(name: String, text: &str, ports: u32, order: Option<PortOrder
 }
 
 /// Undoes what a spreadsheet does to the numbers, and refuses what would be misread.
-fn normalised(text: &str) -> Result<String, String> {
+fn normalised(text: &str, ports: u32) -> Result<String, String> {
     let lines = || text.lines().map(|line| line.split('!').next().unwrap_or_default().trim());
     if lines().any(|line| line.to_ascii_lowercase().starts_with("[mixed-mode")) {
         return Err("it holds mixed-mode parameters; export single-ended ones, or SDD as an .s2p".into());
@@ -100,7 +110,19 @@ fn normalised(text: &str) -> Result<String, String> {
     let clean = |line: &str| {
         line.replace(',', if has_decimal_commas { "." } else { " " }).replace(';', " ").replace('\u{2212}', "-")
     };
-    Ok(lines().map(|line| clean(line) + "\n").collect())
+    // The reference impedances and a two-port's noise data are not used. Their lines stay, empty, for the line numbers.
+    let (mut section, mut cleaned) = (String::new(), String::new());
+    for line in lines().map(clean) {
+        if line.starts_with('[') {
+            section = line.to_ascii_lowercase();
+        }
+        let is_old_noise =
+            ports == 2 && section.is_empty() && !line.starts_with('#') && line.split_whitespace().count() == 5;
+        let is_unused = is_old_noise
+            || ["[reference]", "[noise data]", "[number of noise"].iter().any(|name| section.starts_with(name));
+        cleaned.extend([if is_unused { "" } else { &line }, "\n"]);
+    }
+    Ok(cleaned)
 }
 
 /// A through channel passes low frequencies on exactly one pairing of its ports. Crosstalk does on neither.

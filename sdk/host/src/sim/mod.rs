@@ -73,10 +73,21 @@ impl Link {
         let mut notes: Vec<String> =
             [&self.channel].into_iter().chain(&self.aggressors).flat_map(|channel| channel.notes.clone()).collect();
         let mut setup = Setup::new(self, timing, &mut notes)?;
-        let ends = [(&self.tx, setup.transmitters.first()), (&self.rx, setup.receiver.as_ref())];
+        let mut link = self.clone();
+        if let (Some(tx), Some(rx)) = (&mut link.tx, &self.rx)
+            && (tx.uses_get_wave() && tx.model.returns_impulse() && !rx.uses_get_wave())
+            && !setup.can_undo_transmitter(timing)
+        {
+            notes.push(format!(
+                "the filter of {} cannot be divided out, so its Init is used and not its GetWave",
+                tx.model.name
+            ));
+            tx.init_only = true;
+        }
+        let ends = [(&link.tx, setup.transmitters.first()), (&self.rx, setup.receiver.as_ref())];
         let mut logs = ends.map(|(device, lane)| Some(Log::new(device.as_ref()?, lane?)));
         let measured =
-            TimeDomain { link: self, timing, modulation, setup: &mut setup, logs: &mut logs }.run(progress)?;
+            TimeDomain { link: &link, timing, modulation, setup: &mut setup, logs: &mut logs }.run(progress)?;
         for device in self.devices().filter(|device| !device.model.returns_impulse()) {
             notes.push(format!(
                 "{} returns no impulse response, so the statistical results and the responses lack it",

@@ -1,6 +1,6 @@
 //! The statistical flow: Init of each model in turn, and the filters that the time-domain flow then needs.
 
-use ami_sdk::Timing;
+use ami_sdk::{Pulse, Timing};
 
 use super::{Device, Link};
 use crate::model::Lane;
@@ -55,16 +55,35 @@ impl Setup {
         self.after_rx[..accepted].clone_from_slice(&lane.columns);
         if accepted < self.after_tx.len() && rx.model.returns_impulse() {
             notes.push(format!(
-                "{} takes {} aggressors in Init; the others get the filter seen on the victim",
+                "{} takes {} aggressors in Init; its effect on the others is estimated from the victim",
                 rx.model.name,
                 accepted - 1
             ));
+            // What a trace of an aggressor adds to the victim's result is that aggressor through the linear filters.
+            const TRACE: f64 = 1e-6;
             for response in &mut self.after_rx[accepted..] {
-                *response = undo_filter(response, &lane.columns[0], &self.after_tx[0]);
+                let mut columns = self.after_tx[..accepted].to_vec();
+                columns[0].iter_mut().zip(&*response).for_each(|(victim, crosstalk)| *victim += TRACE * crosstalk);
+                let changed = rx.init(&columns, timing)?;
+                *response = changed.columns[0].iter().zip(&lane.columns[0]).map(|(a, b)| (a - b) / TRACE).collect();
             }
         }
         self.receiver = Some(lane);
         Ok(())
+    }
+
+    /// Whether the Tx's Init filter can be divided out of every response, which a null in it prevents.
+    pub(super) fn can_undo_transmitter(&self, timing: Timing) -> bool {
+        (0..self.analog.len()).all(|path| {
+            // The padding shows a result that was cut off before it had died away.
+            let padded = |response: &[f64]| [response, &vec![0.0; response.len()]].concat();
+            let [analog, after_tx, after_rx] =
+                [&self.analog, &self.after_tx, &self.after_rx].map(|all| padded(&all[path]));
+            let again = undo_filter(&padded(&self.filter(path, true, false)), &after_tx, &analog);
+            let [again, expected] = [again, after_rx].map(|response| Pulse::new(&response, timing));
+            let error: f64 = again.samples().iter().zip(expected.samples()).map(|(a, b)| (a - b).abs()).sum();
+            error / timing.samples_per_ui() <= 0.01 * expected.at(expected.peak()).abs()
+        })
     }
 
     /// What lies between the two GetWave stages on one path. Each equaliser acts once: here, or in its GetWave.
