@@ -57,9 +57,9 @@ impl Findings {
         }
     }
 
-    /// Whether one more of these would be kept, and so is worth a costly message.
-    pub(crate) fn wants(&self, code: Code) -> bool {
-        self.counts.get(&code).is_none_or(|count| *count < MAX_PER_CODE)
+    /// Whether so few of these have been found that the next is worth a costly search for a hint.
+    pub(crate) fn is_rare(&self, code: Code) -> bool {
+        self.counts.get(&code).is_none_or(|count| *count < 10)
     }
 
     /// The findings in the order of the text, located in one pass over it.

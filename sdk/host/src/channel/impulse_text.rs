@@ -68,18 +68,17 @@ pub(super) fn read(name: String, text: &str) -> Result<Channel, String> {
     Ok(Channel { notes, ..Channel::new(name, Source::Impulse { samples, interval }) })
 }
 
-/// The cells of a line that are not empty. Where something else separates them, a comma is a decimal comma.
+/// The cells of a line that are not empty. In quotes, or where something else separates them, a comma is a decimal comma.
 fn cells(line: &str) -> Vec<String> {
+    let unquote = |(index, part): (usize, &str)| if index % 2 == 1 { part.replace(',', ".") } else { part.into() };
+    let line: String = line.split('"').enumerate().map(unquote).collect();
     let split = |separators: &[char]| -> Vec<String> {
-        let clean =
-            |cell: &str| cell.trim().trim_matches(['"', '\'']).trim().replace(',', ".").replace('\u{2212}', "-");
+        let clean = |cell: &str| cell.trim().trim_matches('\'').replace(',', ".").replace('\u{2212}', "-");
         line.split(separators).map(clean).filter(|cell| !cell.is_empty()).collect()
     };
-    let is_number = |cell: &String| cell.parse::<f64>().is_ok();
-    let by_quotes = || split(&['"']).into_iter().filter(|cell| !cell.trim_matches('.').is_empty()).collect();
-    let candidates = [split(&[';', '\t', '|']), split(&[',']), by_quotes(), split(&[' ', '\t'])];
-    let reading = candidates.iter().find(|cells| cells.len() > 1 && cells.iter().all(is_number));
-    reading.cloned().unwrap_or_else(|| split(&[',', ';', '\t', ' ']))
+    let mut readings = [&[';', '\t', '|'][..], &[','], &[' ', '\t']].into_iter().map(split);
+    let reading = readings.find(|cells| cells.len() > 1 && cells.iter().all(|cell| cell.parse::<f64>().is_ok()));
+    reading.unwrap_or_else(|| split(&[',', ';', '\t', ' ']))
 }
 
 fn printed_digits(number: &str) -> (i32, i32) {

@@ -205,7 +205,8 @@ impl Response {
         // The frequency step resolves no more than its own period, and a fine one resolves far more than is needed.
         let delay = (self.points[0][2] - phase).abs() / (TAU * top);
         let span = ((self.points.len() - 1) as f64 / top).clamp(64.0 * ui, 1024.0 * ui).max(2.0 * delay + 64.0 * ui);
-        let half = (span / interval / 2.0).round() as usize;
+        // An even number of UI puts a bin exactly on the Nyquist frequency.
+        let half = ((span / ui / 2.0).round() * ui / interval).round() as usize;
         if half > MAX_ROWS / 2 {
             return Err(format!(
                 "its delay of {delay:e} s takes more than {MAX_ROWS} samples; check the frequency unit on the # line"

@@ -137,8 +137,9 @@ impl Checker<'_> {
     fn check_subparameter(&mut self, line: &str, keyword: &Keyword) -> Option<&'static Subparameter> {
         let (name, value) = split_subparameter(line);
         let known = keyword.subparameters.iter().find(|known| known.name.eq_ignore_ascii_case(name));
-        if known.is_none_or(|known| known.name != name) && self.findings.wants(Code::UnknownSubparameter) {
-            let help = match nearest(name, keyword.subparameters.iter().map(|known| known.name)) {
+        if known.is_none_or(|known| known.name != name) {
+            let names = keyword.subparameters.iter().map(|known| known.name);
+            let help = match self.findings.is_rare(Code::UnknownSubparameter).then(|| nearest(name, names)).flatten() {
                 Some(nearest) => format!("the nearest is `{nearest}`; the spelling must be exact"),
                 None => "a subparameter stands directly under its own keyword; a comment starts with `|`".into(),
             };

@@ -50,9 +50,9 @@ impl Checker<'_> {
             }
             Status::Unknown => {
                 let known = || KEYWORDS.iter().flat_map(|keyword| [Some(keyword.name), keyword.end]).flatten();
+                let hint = self.findings.is_rare(Code::UnknownKeyword).then(|| nearest(section.keyword(), known()));
                 let help =
-                    self.findings.wants(Code::UnknownKeyword).then(|| nearest(section.keyword(), known())).flatten();
-                let help = format!("the nearest is [{}]", help.unwrap_or_default());
+                    hint.flatten().map_or("check its spelling".into(), |name| format!("the nearest is [{name}]"));
                 self.report(Code::UnknownKeyword, label, format!("{} is no keyword", excerpt(label)), help);
             }
         }
