@@ -1,7 +1,7 @@
 //! Times `AMI_GetWave` of the examples against the fastest thing that can be done to a block.
 //!
-//! `cargo bench --bench get_wave -- OTHER.ibs ...` times other vendors' kits beside them; a library will do if an
-//! .ami file of the same name lies next to it, or is given after it.
+//! `cargo bench --bench get_wave -- OTHER.ibs ...` times other vendors' kits beside them; a bare library will do,
+//! followed by its .ami file if it needs parameters.
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
@@ -55,7 +55,9 @@ fn signal() -> Vec<f64> {
 fn start(model: &KitModel) -> Handle {
     let entry_points =
         ami_host::loader::entry_points(model.library.as_ref().expect("a library for this machine")).unwrap();
-    let (mut impulse, mut input) = (channel(), (model.load().unwrap().input(&[]).unwrap() + "\0").into_bytes());
+    let input =
+        if model.ami.exists() { model.load().unwrap().input(&[]).unwrap() } else { format!("({})", model.name) };
+    let (mut impulse, mut input) = (channel(), (input + "\0").into_bytes());
     let rows = impulse.len();
     let (handle, reply) = entry_points.init(&mut impulse, 0..rows, 1, timing(), &mut input);
     assert_eq!(reply.status, 1, "{reply:?}");

@@ -62,6 +62,8 @@ fn main() {
             theirs / symbols / (seconds / 1e6)
         );
     }
-    let [short, long] = [1_000_000, 10_000_000].map(|symbols| peak_memory(&kits, channel.as_deref(), symbols));
+    // The first run leaves the allocator in the state that the other two share.
+    let [_, short, long] =
+        [1_000_000, 1_000_000, 10_000_000].map(|symbols| peak_memory(&kits, channel.as_deref(), symbols));
     println!("peak memory: {short:.1} MB for 10^6 symbols, {long:.1} MB for 10^7, a ratio of {:.3}", long / short);
 }
