@@ -67,6 +67,8 @@ impl Source {
                 let (url, revision) = address.rsplit_once('#')?;
                 Some(Self::Git { url: url.split('?').next()?.into(), revision: Some(revision.into()) })
             }
+            // A shared target folder can hand back a program that was compiled from another copy of the source.
+            ("path", url) => Self::around(&path_of(url)?),
             ("registry" | "sparse", _) => Some(Self::Registry),
             _ => None,
         }
@@ -96,6 +98,17 @@ impl Source {
     }
 }
 
+/// The path that a `file://` URL names.
+fn path_of(url: &str) -> Option<PathBuf> {
+    let mut parts = url.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" })?.split('%');
+    let mut bytes = parts.next()?.as_bytes().to_vec();
+    for part in parts {
+        bytes.push(u8::from_str_radix(part.get(..2)?, 16).ok()?);
+        bytes.extend(&part.as_bytes()[2..]);
+    }
+    String::from_utf8(bytes).ok().map(PathBuf::from)
+}
+
 fn by_path(path: &Path) -> String {
     format!("{{ path = {} }}", quoted(&path.to_string_lossy()))
 }
@@ -114,6 +127,12 @@ mod tests {
         let source =
             Source::from_record(&format!("cargo-ami {VERSION} (git+file:///a%20b/sdk?branch=main#12ab)")).unwrap();
         assert_eq!(source.dependency("ami-sdk"), r#"{ git = "file:///a%20b/sdk", rev = "12ab" }"#);
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_recorded_path_is_decoded() {
+        assert_eq!(path_of("file:///my%20mod%C3%A8les/sdk"), Some("/my modèles/sdk".into()));
     }
 
     #[test]
