@@ -142,7 +142,7 @@ fn other_models() -> Vec<KitModel> {
 }
 
 fn main() {
-    let ours = |name: &str| KitModel::all_in(Path::new(&ffi_tests::cli!().ibs(name))).unwrap().remove(0);
+    let ours = |name: &str| KitModel::all_in(Path::new(&ffi_tests::cli!().shipped(name))).unwrap().remove(0);
     let mut cases = vec![case("floor", floor()), case("scalar biquad", scalar_biquad())];
     cases.extend(
         ["tx_ffe", "ctle_only", "rx_ctle_dfe", "rx_pam4", "rx_adc"].map(|name| case(name, get_wave(&ours(name)))),

@@ -45,7 +45,7 @@ fn main() {
     let channel = std::env::args().skip(1).find(|word| !word.starts_with("--")).map(|word| from.join(word));
     let channel = channel.as_deref();
     let release = Release::build(cli!());
-    let (kits, released_kits) = (MODELS.map(|model| cli!().ibs(model)), MODELS.map(|model| release.ibs(model)));
+    let (kits, released_kits) = (MODELS.map(|model| cli!().shipped(model)), MODELS.map(|model| release.ibs(model)));
 
     // The two take turns, so that a change of clock speed touches both alike.
     let round =

@@ -223,17 +223,20 @@ impl Cli {
         if built.insert(model.into()) {
             self.run(&workspace_of(model), &format!("check --static -p {model}"), &[]).exits(0);
             std::fs::create_dir_all(&copy).expect("a folder");
-            for file in Path::new(self.scratch).join("ami-build/kits").join(model).read_dir().expect("a kit").flatten()
-            {
-                std::fs::copy(file.path(), copy.join(file.file_name())).expect("a copy");
-            }
+            let kit = Path::new(self.scratch).join("ami-build/kits").join(model);
+            run(Command::new("cp").arg("-R").arg(kit.join(".")).arg(&copy)).exits(0);
         }
         copy.join(format!("{model}.ibs"))
     }
 
-    /// The .ibs file of a kit built with no flags.
-    pub fn ibs(self, model: &str) -> PathBuf {
+    /// The .ibs file of the kit that `build` makes with no flags.
+    pub fn shipped(self, model: &str) -> PathBuf {
         self.kit_with(model, "", &[]).join(format!("{model}.ibs"))
+    }
+
+    /// The trial kit, or the shipped one if the variable AMI_TEST_SHIPPED is set, as it is in CI.
+    pub fn ibs(self, model: &str) -> PathBuf {
+        if std::env::var_os("AMI_TEST_SHIPPED").is_some() { self.shipped(model) } else { self.trial(model) }
     }
 
     /// The Linux library of that kit.

@@ -8,11 +8,12 @@ use ffi_tests::{EXAMPLES, cli, has_tool, root, run};
 const SIM: &str = "sim --rate 16G --loss 8 --symbols 2000 --json";
 
 #[test]
+#[ignore = "it builds many libraries for shipping, which takes minutes; .ci/run includes it"]
 fn the_trial_library_gives_the_bits_of_the_shipped_one() {
     for model in EXAMPLES {
         let trial = cli!().run(root(), &format!("{SIM} -p {model}"), &[]).exits(0).json();
         let end = if trial["tx"].is_null() { "rx" } else { "tx" };
-        let shipped = cli!().run(root(), &format!("{SIM} --{end} {{}}"), &[&cli!().ibs(model)]).exits(0).json();
+        let shipped = cli!().run(root(), &format!("{SIM} --{end} {{}}"), &[&cli!().shipped(model)]).exits(0).json();
         assert_eq!(trial, shipped, "{model}");
     }
 }

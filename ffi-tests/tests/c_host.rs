@@ -113,6 +113,7 @@ fn every_instruction_set_gives_the_same_bits() {
 }
 
 #[test]
+#[ignore = "it takes a minute; .ci/run includes it"]
 fn valgrind_finds_no_error_and_nothing_lost() {
     if !has_tool("valgrind", &["--version"]) {
         return;
@@ -137,13 +138,15 @@ fn valgrind_finds_no_error_and_nothing_lost() {
 }
 
 #[test]
+#[ignore = "it builds many libraries for shipping, which takes minutes; .ci/run includes it"]
 fn only_the_standards_functions_are_exported_by_either_builder() {
     let defined = |library: &Path| {
         let listing = run(Command::new("nm").args(["-D", "--defined-only"]).arg(library)).exits(0).stdout;
         listing.lines().map(|line| line.rsplit(' ').next().unwrap().to_owned()).collect::<Vec<_>>()
     };
     for model in EXAMPLES.into_iter().chain(TEST_MODELS).chain(["extras", "trained_tx"]) {
-        assert_eq!(defined(&cli!().library(model)), exports(model));
+        let library = cli!().shipped(model).with_file_name(format!("{model}_linux_x86_64.so"));
+        assert_eq!(defined(&library), exports(model));
     }
     for builder in ["cargo", "cargo-c"]
         .into_iter()
