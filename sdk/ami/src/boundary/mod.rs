@@ -97,9 +97,12 @@ pub unsafe fn get_wave<E: Export>(
         }),
     };
     if !clock_times.is_null() {
-        for (slot, time) in ticks.unwrap_or_default().iter().chain(&[-1.0]).enumerate() {
-            // SAFETY: there are at most (UI in the block + 7) ticks, and simulators allot one slot more than that.
-            unsafe { clock_times.add(slot).write_unaligned(*time) };
+        let ticks = ticks.unwrap_or_default();
+        // SAFETY: there are at most (UI in the block + 7) ticks, and simulators allot one slot more than that.
+        // They are copied as bytes, since the slots need not be aligned.
+        unsafe {
+            clock_times.cast::<u8>().copy_from_nonoverlapping(ticks.as_ptr().cast(), size_of_val(ticks));
+            clock_times.add(ticks.len()).write_unaligned(-1.0);
         }
     }
     // SAFETY: the slot is null or writable, and the text stays allocated until Close.

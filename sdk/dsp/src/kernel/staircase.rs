@@ -39,11 +39,10 @@ impl<S: Simd> Staircase<S> {
 
     #[inline(always)]
     fn subtract_before(&mut self, wave: &mut [f64], end: usize) {
-        let vectors = wave.as_chunks_mut::<WIDTH>().0;
-        while self.vector < end {
-            let samples = &mut vectors[self.vector];
+        for samples in &mut wave.as_chunks_mut::<WIDTH>().0[self.vector..end] {
             (f64x8::from_slice(self.simd, samples) - self.lanes).store_slice(samples);
-            (self.vector, self.lanes) = (self.vector + 1, self.level);
+            self.lanes = self.level;
         }
+        self.vector = end;
     }
 }
