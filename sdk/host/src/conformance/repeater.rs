@@ -4,10 +4,11 @@ use super::bench::{Bench, difference};
 use super::report::{Finding, pass, skip, warn};
 
 pub(super) fn repeater(bench: &Bench) -> Finding {
+    let is_redriven = bench.model.is_redriven();
     match bench.model.text_of("Repeater_Type", &[]).as_deref() {
         Some("Retimer") => gives_ticks(bench),
-        Some(_) => keeps_amplitude(bench),
-        None if bench.model.is_redriven => keeps_amplitude(bench),
+        Some(_) => keeps_amplitude(bench, is_redriven),
+        None if is_redriven => keeps_amplitude(bench, is_redriven),
         None => skip("the model is neither a retimer's input nor a half of a redriver"),
     }
 }
@@ -24,7 +25,7 @@ fn gives_ticks(bench: &Bench) -> Finding {
 }
 
 /// A redriver is fed an analog wave, where a Tx that expects symbols might slice it.
-fn keeps_amplitude(bench: &Bench) -> Finding {
+fn keeps_amplitude(bench: &Bench, is_redriven: bool) -> Finding {
     /// Small enough for any compression.
     const SMALL: f64 = 0.02;
     if !bench.model.has_get_wave() {
@@ -41,7 +42,7 @@ fn keeps_amplitude(bench: &Bench) -> Finding {
         return pass("a redriver whose output follows the amplitude of a small analog wave");
     }
     let fault = "half of a small analog wave does not give half the output";
-    if bench.model.is_redriven && bench.model.returns_impulse() && difference(&whole, &half) <= 0.01 {
+    if is_redriven && bench.model.returns_impulse() && difference(&whole, &half) <= 0.01 {
         return Err(format!(
             "{fault}, but the same; a redriver's Tx is fed the Rx's wave and must filter it as Init says, not slice it"
         ));

@@ -40,8 +40,10 @@ pub struct Pin {
 impl KitModel {
     /// The models of an .ibs file. Those of a selector come in its order, so that its default is first.
     pub fn all_in(ibs: &Path) -> Result<Vec<Self>, String> {
-        let file = TextFile::open(ibs).map_err(|error| format!("cannot read {}: {error}", ibs.display()))?;
-        let document = Document::read(file, FileKind::Ibs);
+        Ok(Self::all_of(&read_ibs(ibs)?, ibs))
+    }
+
+    fn all_of(document: &Document, ibs: &Path) -> Vec<Self> {
         let mut lines = document.executables();
         lines.retain(|line| is_inside_folder(&line.library) && is_inside_folder(&line.ami));
 
@@ -53,7 +55,7 @@ impl KitModel {
                 ibs: ibs.into(),
                 ami: ibs.with_file_name(&line.ami),
                 library: library_for_this_machine(ibs, line),
-                pin: pin_of(&document, &line.model),
+                pin: pin_of(document, &line.model),
             };
             match models.iter_mut().find(|known| known.name == model.name && known.role == model.role) {
                 Some(known) if known.readiness() < model.readiness() => *known = model,
@@ -62,9 +64,9 @@ impl KitModel {
             }
         }
 
-        let row_in_selector = |name: &str| selectors(&document).find_map(|selector| row_of(selector, name));
+        let row_in_selector = |name: &str| selectors(document).find_map(|selector| row_of(selector, name));
         models.sort_by_key(|model| row_in_selector(&model.name).unwrap_or(0));
-        Ok(models)
+        models
     }
 
     /// The model of an .ibs file for one end of a link.
@@ -79,9 +81,8 @@ impl KitModel {
 
     /// The receiving and the transmitting half that the first row of `[Repeater Pin]` joins.
     pub fn repeater_in(ibs: &Path) -> Result<[Self; 2], Error> {
-        let (path, models) = (ibs.display(), Self::all_in(ibs).map_err(Error::Kit)?);
-        let file = TextFile::open(ibs).map_err(|error| Error::Kit(format!("cannot read {path}: {error}")))?;
-        let document = Document::read(file, FileKind::Ibs);
+        let document = read_ibs(ibs).map_err(Error::Kit)?;
+        let (path, models) = (ibs.display(), Self::all_of(&document, ibs));
 
         let first_row = |component| Some((component, Section::child(component, "Repeater Pin")?.lines().next()?));
         let Some((component, row)) = components(&document).find_map(first_row) else {
@@ -161,6 +162,11 @@ fn selectors(document: &Document) -> impl Iterator<Item = Section<'_>> {
 
 fn row_of(selector: Section, model: &str) -> Option<usize> {
     selector.lines().position(|row| row.split_ascii_whitespace().next() == Some(model))
+}
+
+fn read_ibs(ibs: &Path) -> Result<Document, String> {
+    let file = TextFile::open(ibs).map_err(|error| format!("cannot read {}: {error}", ibs.display()))?;
+    Ok(Document::read(file, FileKind::Ibs))
 }
 
 fn components(document: &Document) -> impl Iterator<Item = Section<'_>> {

@@ -1,6 +1,7 @@
 //! A loaded model, and what a simulator sends it.
 
 use std::env::consts::{ARCH, OS};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ami_format::Version;
@@ -28,8 +29,8 @@ pub struct Model {
     pub ami: AmiFile,
     /// The rule of IBIS 5.0 under Use_Init_Output: Init and GetWave are two filters in series, not two views of one.
     pub init_feeds_get_wave: bool,
-    /// Whether `[Repeater Pin]` makes it the transmitting half of a redriver.
-    pub(crate) is_redriven: bool,
+    /// `None` for a model that is in no kit.
+    ibs: Option<PathBuf>,
     /// Only a trial library has one.
     pub(crate) tap: Option<Tap>,
     pin: Pin,
@@ -59,7 +60,7 @@ impl KitModel {
             name: self.name.clone(),
             role: self.role,
             init_feeds_get_wave: is_dual && ami.version() == Some(Version::V5_0) && !is_switched_off,
-            is_redriven: self.is_redriven(),
+            ibs: Some(self.ibs.clone()),
             tap: Tap::of(library),
             pin: self.pin.clone().unwrap_or_default(),
             // The standard asks for forward slashes on Windows too.
@@ -67,12 +68,6 @@ impl KitModel {
             ami,
             entry_points,
         })
-    }
-
-    fn is_redriven(&self) -> bool {
-        let halves = (self.role != Some(Role::Rx)).then(|| Self::repeater_in(&self.ibs).ok()).flatten();
-        let input = halves.filter(|[_, output]| output.name == self.name).and_then(|[input, _]| input.read_ami().ok());
-        input.and_then(|ami| ami.reserved_value("Repeater_Type")).is_some_and(|kind| kind.as_str() == Some("Redriver"))
     }
 }
 
@@ -83,7 +78,7 @@ impl Model {
             name: ami.name.clone(),
             role: Some(model.role()),
             init_feeds_get_wave: false,
-            is_redriven: false,
+            ibs: None,
             tap: None,
             pin: Pin::default(),
             folder: ".".into(),
@@ -166,6 +161,15 @@ impl Model {
 
         let own = [("BCI_ID", ID), ("BCI_State", state)].map(|(name, value)| (name.to_owned(), value.to_owned()));
         Ok(self.input(&[settings, &own].concat())?.replace(ID, scratch.id()))
+    }
+
+    /// Whether `[Repeater Pin]` makes it the transmitting half of a redriver. This reads the .ibs file again.
+    pub(crate) fn is_redriven(&self) -> bool {
+        let ibs = self.ibs.as_ref().filter(|_| self.role != Some(Role::Rx));
+        let Some(Ok([input, output])) = ibs.map(|ibs| KitModel::repeater_in(ibs)) else { return false };
+
+        let kind = input.read_ami().ok().and_then(|ami| ami.reserved_value("Repeater_Type"));
+        output.name == self.name && kind.is_some_and(|kind| kind.as_str() == Some("Redriver"))
     }
 
     /// Why it cannot train through GetWave, if it cannot.
