@@ -1,10 +1,9 @@
 //! Whether a receiver takes a forwarded clock in each form that it offers.
 
-use ami_format::ami::Value;
-
 use super::bench::{Bench, difference, require_finite};
 use super::clock::clock_times;
 use super::report::{Finding, NO_GET_WAVE, pass, skip, warn};
+use crate::kit::offered;
 
 const NAME: &str = "Rx_Use_Clock_Input";
 /// How much later the second of two strobes comes, in UI.
@@ -12,8 +11,8 @@ const SHIFT_UI: f64 = 0.25;
 const SYMBOLS: usize = 512;
 
 pub(super) fn clock_input(bench: &Bench) -> Finding {
-    let listed = bench.model.ami.reserved(NAME).map(|parameter| parameter.format.listed_values()).unwrap_or_default();
-    let forms: Vec<&str> = listed.into_iter().filter_map(Value::as_str).filter(|form| *form != "None").collect();
+    let mut forms = offered(&bench.model.ami, NAME);
+    forms.retain(|form| *form != "None");
     if forms.is_empty() {
         return skip("the model takes no forwarded clock");
     }

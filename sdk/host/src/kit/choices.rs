@@ -9,6 +9,12 @@ use super::facts::{Fact, Facts, Owner};
 /// Pairs of a dotted path and a value. Of two with one path, the later counts.
 pub type Settings = Vec<(String, String)>;
 
+/// The strings that a model lists for a reserved parameter.
+pub(crate) fn offered<'a>(ami: &'a AmiFile, name: &str) -> Vec<&'a str> {
+    let listed = ami.reserved(name).into_iter().flat_map(|parameter| parameter.format.listed_values());
+    listed.filter_map(Value::as_str).collect()
+}
+
 /// No budget is this long, so such a number is one in UI that lacks its unit.
 const MOST_UI: f64 = 1e4;
 

@@ -16,7 +16,7 @@ mod returned;
 mod scratch;
 
 pub(crate) use analog::Buffer;
-pub(crate) use choices::Choices;
+pub(crate) use choices::{Choices, offered};
 pub use choices::{Settings, quantity};
 pub use corner::Corner;
 pub(crate) use dependents::Resolved;

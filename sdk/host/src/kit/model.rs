@@ -10,7 +10,7 @@ use ami_format::wording::ascii;
 use ami_sdk::__private::EntryPoints;
 use ami_sdk::{Exported, Timing};
 
-use super::choices::Settings;
+use super::choices::{Settings, offered};
 use super::find::{KitModel, Pin};
 use super::lane::Lane;
 use super::loader::{self, Tap};
@@ -174,10 +174,8 @@ impl Model {
 
     /// Why it cannot train through GetWave, if it cannot.
     pub(crate) fn cannot_train(&self) -> Option<&'static str> {
-        let modes = self.ami.reserved("BCI_Training_Mode");
-        let is_by_get_wave =
-            |mode: &Parameter| mode.format.listed_values().iter().any(|mode| mode.as_str() == Some("GetWave"));
-        if !modes.is_none_or(is_by_get_wave) {
+        const MODE: &str = "BCI_Training_Mode";
+        if self.ami.reserved(MODE).is_some() && !offered(&self.ami, MODE).contains(&"GetWave") {
             return Some("it trains only through AMI_Impulse, which is not supported");
         }
         (!self.has_get_wave()).then_some("it has no GetWave to train through")

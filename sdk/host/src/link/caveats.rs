@@ -2,7 +2,7 @@
 
 use super::caller::Caller;
 use super::description::{Part, Setup};
-use super::hop::{Feed, Hop};
+use super::hop::{Hop, retimes};
 use super::sampler;
 use super::terminal::Terminal;
 use crate::measure::{Aim, Eye, StatisticalEye};
@@ -70,8 +70,7 @@ pub(super) fn of_hop(hop: &Hop, eye: &Eye, statistical_eye: &StatisticalEye, set
         remarks.into_iter().filter(|(applies, _)| *applies).map(|(_, remark)| remark.to_owned()).collect();
 
     let name = &hop.rx.log.model;
-    let is_retimer = hop.rx.side.label != "rx" && Feed::after(&hop.rx.side) == Ok(Feed::Retimed);
-    notes.extend(eye.late_clock.map(|ui| match is_retimer {
+    notes.extend(eye.late_clock.map(|ui| match retimes(&hop.rx.side) {
         true => format!(
             "the clock of {name} is silent until UI {ui}, and it sends no data until then; raise its Ignore_Bits"
         ),

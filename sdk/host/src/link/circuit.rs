@@ -1,7 +1,5 @@
 //! One hop in the time-domain flow: what its stages remember, and their order.
 
-use ami_sdk::Pulse;
-
 use super::description::Setup;
 use super::hop::{Feed, Hop};
 use super::instruments::Instruments;
@@ -20,15 +18,8 @@ pub(super) struct Circuit {
 
 impl Circuit {
     /// For the hop with this number.
-    pub(super) fn new(hops: &mut [Hop], number: usize, setup: Setup) -> Self {
+    pub(super) fn new(hops: &[Hop], number: usize, setup: Setup) -> Self {
         let (ui, interval) = (setup.link.samples_per_ui, setup.timing.sample_interval());
-        let hop = &mut hops[number];
-        if let Some(lane) = hop.rx.lanes.first_mut() {
-            // A tick lies half a UI before its edge, and none may be negative.
-            let peak_ui = Pulse::new(&hop.init.into_rx[0], setup.timing).peak() / ui as f64;
-            lane.strobe_phase = 0.5 + (peak_ui + 0.5).fract();
-        }
-
         let hop = &hops[number];
         let source = |path: usize| {
             let stimulus = stimulus(hop, number, path, setup);

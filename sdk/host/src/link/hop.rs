@@ -1,5 +1,6 @@
 //! A transmitter, a channel and a receiver, after their Init. A link with repeaters has several.
 
+use ami_format::ami::Role;
 use ami_sdk::Pulse;
 
 use super::description::Setup;
@@ -94,6 +95,11 @@ impl Hop {
         fall_back_on_init(&init, &mut feed, &mut tx, &rx, notes);
         tx.start(std::mem::take(&mut init.transmitters), notes);
         rx.start(init.receiver.take().into_iter().collect(), notes);
+        if let Some(lane) = rx.lanes.first_mut() {
+            // A tick lies half a UI before its edge, and none may be negative.
+            let peak_ui = Pulse::new(&init.into_rx[0], setup.timing).peak() / setup.link.samples_per_ui as f64;
+            lane.strobe_phase = 0.5 + (peak_ui + 0.5).fract();
+        }
 
         let filters_noise = rx.caller.as_ref().filter(|rx| rx.model.returns_impulse() && setup.link.pad_noise() > 0.0);
         let noise_filter = filters_noise.map(|rx| init.receiver_filter(rx)).transpose()?;
@@ -165,4 +171,14 @@ fn fall_back_on_init(init: &InitFlow, feed: &mut Feed, tx: &mut Terminal, rx: &T
 /// The last of `hops`, and those before it back to where its signal was last made from symbols.
 pub(super) fn segment(hops: &[Hop]) -> &[Hop] {
     &hops[hops.iter().rposition(|hop| !hop.feed.is_analog()).unwrap_or(0)..]
+}
+
+/// In the order of the signal.
+pub(super) fn terminals(hops: &[Hop]) -> impl Iterator<Item = &Terminal> {
+    hops.iter().flat_map(|hop| [&hop.tx, &hop.rx])
+}
+
+/// A retimer's receiving half at the end of the link is only a receiver.
+pub(super) fn retimes(side: &Side) -> bool {
+    side.role == Role::Rx && side.label != "rx" && Feed::after(side) == Ok(Feed::Retimed)
 }

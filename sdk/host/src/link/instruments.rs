@@ -37,6 +37,7 @@ impl Instruments {
         number: usize,
         sampling: &Sampling,
         start: usize,
+        clock_advice: &str,
         setup: Setup,
         watch: &Watch,
     ) -> Self {
@@ -64,6 +65,7 @@ impl Instruments {
             meter: EyeMeter::new(plan, sampler::slicer(facts, modulation)),
             samples_per_ui,
             receiver: hop.rx.side.name.clone(),
+            clock_advice: clock_advice.into(),
         };
         let before_rx = watch.pictures.then(|| {
             meter(MeterPlan { ignored: hop.upstream_ignored_ui + hop.delay_ui, ..for_picture.clone() }, &ideal)

@@ -1,7 +1,7 @@
 //! Gathers what the flows of a run found into its results.
 
 use super::description::Setup;
-use super::hop::{Feed, Hop};
+use super::hop::{Feed, Hop, terminals};
 use super::inside::{self, BlockEyes};
 use super::instruments::Measured;
 use super::remarks::Remarks;
@@ -83,7 +83,7 @@ impl Outcome<'_> {
     /// In the order of the signal, and then a strobe's receiver.
     fn terminals(&self) -> impl Iterator<Item = &Terminal> {
         let of_strobe = self.flow.strobe.iter().map(|strobe| &strobe.hop.rx);
-        self.flow.hops.iter().flat_map(|hop| [&hop.tx, &hop.rx]).chain(of_strobe)
+        terminals(&self.flow.hops).chain(of_strobe)
     }
 
     fn add_caveats(&mut self) {

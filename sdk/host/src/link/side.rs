@@ -1,12 +1,12 @@
 //! One model of a link, or an ideal end, with its settings checked. No library has been loaded yet.
 
-use ami_format::ami::{AmiFile, Role, Value, reserved};
+use ami_format::ami::{AmiFile, Role, reserved};
 use ami_format::wording::one_of;
 
 use super::description::{Link, Part};
 use super::device::{Device, Source};
 use crate::error::Error;
-use crate::kit::{Buffer, Choices, Facts, KitModel, Model, Settings};
+use crate::kit::{Buffer, Choices, Facts, KitModel, Model, Settings, offered};
 
 /// Which part of a link a model belongs to.
 #[derive(Clone, Copy, PartialEq)]
@@ -150,8 +150,7 @@ impl Side {
 
     /// The values that it lists for a reserved parameter.
     pub(super) fn offers(&self, name: &str) -> Vec<&str> {
-        let declared = self.ami.as_ref().and_then(|ami| ami.reserved(name));
-        declared.iter().flat_map(|parameter| parameter.format.listed_values()).filter_map(Value::as_str).collect()
+        self.ami.as_ref().map(|ami| offered(ami, name)).unwrap_or_default()
     }
 
     /// Picks the first of `values` that it offers, unless its user has picked one.

@@ -151,6 +151,8 @@ pub(super) struct Meter {
     pub samples_per_ui: usize,
     /// Whose clock is at fault, if one is.
     pub receiver: String,
+    /// What follows the cause of such a fault.
+    pub clock_advice: String,
 }
 
 impl Stage for Meter {
@@ -162,7 +164,8 @@ impl Stage for Meter {
             }
 
             let instants = decisions.map_or(&[][..], |decisions| &decisions.instants);
-            self.meter.push(piece, instants).map_err(|cause| Error::Model(format!("{}: {cause}", self.receiver)))?;
+            let fault = |cause: String| Error::Model(format!("{}: {cause}{}", self.receiver, self.clock_advice));
+            self.meter.push(piece, instants).map_err(fault)?;
         }
 
         (block.measured, block.is_last) = (self.meter.measured(), self.meter.is_done());

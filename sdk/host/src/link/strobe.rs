@@ -102,9 +102,8 @@ impl<'a> Strobe<'a> {
         // Its receiver's Init must see the phase that GetWave will.
         let phase = delay.rem_euclid(setup.timing.samples_per_ui()).floor();
         route.responses[0].splice(..0, vec![0.0; phase as usize]);
-        let mut hops = [Hop::start([tx, rx], route, None, setup, &mut remarks.notes)?];
-        let mut circuit = Circuit::new(&mut hops, 0, setup);
-        let [hop] = hops;
+        let hop = Hop::start([tx, rx], route, None, setup, &mut remarks.notes)?;
+        let mut circuit = Circuit::new(std::slice::from_ref(&hop), 0, setup);
 
         let top = setup.modulation.levels() as u8 - 1;
         circuit.sources = vec![Source::Clock(stimulus(data, 0, 0, setup).delayed(delay - phase), top)];
@@ -124,18 +123,23 @@ impl<'a> Strobe<'a> {
         Ok(Self { hop, circuit, block: Block::default(), form, setup, comparator, has_ticked: false })
     }
 
-    /// A data receiver without a sound clock has an eye that means nothing, and is not the one at fault.
-    pub(super) fn judge(&self, run: Result<(), Error>) -> Result<(), Error> {
-        let name = &self.hop.rx.side.name;
-        match run {
-            Err(Error::Model(cause)) if cause.contains("its clock") => Err(Error::Model(format!(
-                "{cause}; that clock is the strobe, whose every edge must pass the channel and its receiver ({name}), so switch off any DFE there"
-            ))),
-            Ok(()) if self.form == ClockInput::Times && !self.has_ticked => Err(Error::Setting(format!(
-                "Rx_Use_Clock_Input is Times, but the strobe's receiver {name} gives no ticks; set rx.Rx_Use_Clock_Input=Wave, or take --strobe ideal"
-            ))),
-            run => run,
+    /// For a fault in the clock of the data's receiver, which only follows the strobe.
+    pub(super) fn advice(&self) -> String {
+        format!(
+            "; that clock is the strobe, whose every edge must pass the channel and its receiver ({}), so switch off any DFE there",
+            self.hop.rx.side.name
+        )
+    }
+
+    /// Without them, the data's receiver has an eye that means nothing.
+    pub(super) fn require_ticks(&self) -> Result<(), Error> {
+        if self.form == ClockInput::Times && !self.has_ticked {
+            return Err(Error::Setting(format!(
+                "Rx_Use_Clock_Input is Times, but the strobe's receiver {} gives no ticks; set rx.Rx_Use_Clock_Input=Wave, or take --strobe ideal",
+                self.hop.rx.side.name
+            )));
         }
+        Ok(())
     }
 
     /// In seconds: those that its receiver gave in this call or, for an ideal one, the crossings of 0 V.
@@ -160,13 +164,14 @@ impl Stage for Strobe<'_> {
         let (wave, per_call) = (self.block.waves.remove(0), UI_PER_CALL * self.setup.link.samples_per_ui);
         data.strobe.clear();
         for (call, piece) in wave.chunks(per_call).enumerate() {
-            let mut clock = piece.to_vec();
             if self.form == ClockInput::Times {
-                clock = self.ticks(call, data.start + call * per_call, piece);
-                self.has_ticked |= !clock.is_empty();
-                clock.push(-1.0);
+                let mut ticks = self.ticks(call, data.start + call * per_call, piece);
+                self.has_ticked |= !ticks.is_empty();
+                ticks.push(-1.0);
+                data.strobe.push(ticks);
+            } else {
+                data.strobe.push(piece.to_vec());
             }
-            data.strobe.push(clock);
         }
         Ok(())
     }

@@ -2,10 +2,8 @@
 
 use std::rc::Rc;
 
-use ami_format::ami::Role;
-
 use super::block::UI_PER_CALL;
-use super::hop::{Feed, Hop};
+use super::hop::{Hop, retimes, terminals};
 use super::results::Training;
 use super::side::Side;
 use super::terminal::Terminal;
@@ -30,9 +28,7 @@ pub(super) fn agree(sides: &mut [Side], notes: &mut Vec<String>) -> Result<(), E
     if speakers.iter().any(|side| side.is_set("BCI_State") || side.is_set("BCI_ID")) {
         return Err(Error::Setting("--train fills in BCI_State and BCI_ID; leave out their --set".into()));
     }
-    let hides_the_tx = |side: &&Side| {
-        side.role == Role::Rx && side.label != "rx" && !speaks(side) && Feed::after(side) == Ok(Feed::Retimed)
-    };
+    let hides_the_tx = |side: &&Side| retimes(side) && !speaks(side);
     notes.extend(sides.iter().filter(hides_the_tx).map(|side| {
         format!("the retimer {} takes no part in training, and hides the taps before it from the last receiver; train that hop alone", side.name)
     }));
@@ -92,18 +88,17 @@ pub(super) fn block_ui(rx: &Terminal) -> usize {
 
 /// `None` while training goes on. The last receiver's word counts, and any model's "Error".
 pub(super) fn outcome(hops: &[Hop], symbols: usize) -> Option<Training> {
-    let terminals = || hops.iter().flat_map(|hop| [&hop.tx, &hop.rx]);
     let rx = &hops.last()?.rx;
     let budget = rx.log.facts.number("BCI_Training_UI").map_or(DEFAULT_BUDGET_UI, |budget| budget as usize);
 
     let state = match rx.log.value("BCI_State") {
-        _ if terminals().any(|terminal| terminal.log.value("BCI_State") == Some("Error")) => "Error",
+        _ if terminals(hops).any(|terminal| terminal.log.value("BCI_State") == Some("Error")) => "Error",
         Some(state @ ("Converged" | "Failed" | "Off")) => state,
         // One more block lets the receiver see that its budget has run out.
         _ if symbols >= budget + block_ui(rx) => "Training",
         _ => return None,
     };
-    let logs = terminals()
+    let logs = terminals(hops)
         .filter(|terminal| speaks(&terminal.side))
         .map(|terminal| (terminal.side.label.clone(), terminal.log.clone()));
     Some(Training { state: state.into(), symbols, logs: logs.collect() })
@@ -119,7 +114,7 @@ pub(super) fn notes(hops: &[Hop], Training { state, symbols, .. }: &Training) ->
         "Training" => format!("training had not ended after {symbols} UI; raise rx.BCI_Training_UI"),
         _ => format!("training ended as {state} after {symbols} UI; the link is measured as it then stood"),
     };
-    let speakers = hops.iter().flat_map(|hop| [&hop.tx, &hop.rx]).filter(|terminal| speaks(&terminal.side));
+    let speakers = terminals(hops).filter(|terminal| speaks(&terminal.side));
     let said = speakers.map(|Terminal { log, .. }| {
         let status = log.values.iter().find(|(path, _)| path.ends_with(".status")).map(|(_, text)| text);
         let state = log.value("BCI_State").unwrap_or("nothing");

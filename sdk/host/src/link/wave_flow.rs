@@ -22,8 +22,8 @@ pub(super) struct WaveFlow<'a> {
 }
 
 impl<'a> WaveFlow<'a> {
-    pub(super) fn new(mut hops: Vec<Hop>, strobe: Option<Strobe<'a>>, setup: Setup<'a>) -> Self {
-        let circuits: Vec<Circuit> = (0..hops.len()).map(|number| Circuit::new(&mut hops, number, setup)).collect();
+    pub(super) fn new(hops: Vec<Hop>, strobe: Option<Strobe<'a>>, setup: Setup<'a>) -> Self {
+        let circuits: Vec<Circuit> = (0..hops.len()).map(|number| Circuit::new(&hops, number, setup)).collect();
         let length = match setup.link.trains {
             true => training::block_ui(&hops[hops.len() - 1].rx) * setup.link.samples_per_ui,
             false => circuits.iter().map(Circuit::capacity).max().unwrap_or(0),
@@ -57,8 +57,9 @@ impl<'a> WaveFlow<'a> {
     /// At each receiver.
     pub(super) fn measure(&mut self, latches: &[AtLatch], watch: &Watch) -> Result<Vec<Measured>, Error> {
         let (setup, start) = (self.setup, self.ruler.position);
+        let clock_advice = self.strobe.as_ref().map(Strobe::advice).unwrap_or_default();
         let attach = |(number, hop): (usize, &mut Hop)| {
-            Instruments::attach(hop, number, &latches[number].sampling, start, setup, watch)
+            Instruments::attach(hop, number, &latches[number].sampling, start, &clock_advice, setup, watch)
         };
         let mut instruments: Vec<Instruments> = self.hops.iter_mut().enumerate().map(attach).collect();
         if let Some(settled) = instruments.last().map(Instruments::settled).filter(|_| watch.recording) {
@@ -70,11 +71,8 @@ impl<'a> WaveFlow<'a> {
             // Messages may go on, so no model may run ahead of another.
             steps = steps.into_iter().map(|step| Step::Here(step.into_stage())).collect();
         }
-        let outcome = pipeline::run(steps, watch.progress);
-        match &self.strobe {
-            Some(strobe) => strobe.judge(outcome)?,
-            None => outcome?,
-        }
+        pipeline::run(steps, watch.progress)?;
+        self.strobe.iter().try_for_each(Strobe::require_ticks)?;
 
         Ok(instruments.into_iter().map(|instruments| instruments.finish(setup)).collect())
     }
