@@ -126,7 +126,7 @@ static void lanes_on_threads_equal_lanes_alone(void) {
 }
 
 static void cycles(void) {
-    for (int i = 0; i < 100; i++) {
+    for (int i = 0; i < 1000; i++) {
         Lane lane;
         double wave[200];
         fill(wave, 200, i);

@@ -214,7 +214,7 @@ impl Cli {
     }
 
     /// The .ibs file of the kit that `sim` would build, which takes a fraction of the time and gives the same bits.
-    pub fn trial(self, model: &str) -> PathBuf {
+    fn trial(self, model: &str) -> PathBuf {
         static BUILT: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
         let mut built = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
         let copy = Path::new(self.scratch).join("kits").join(self.user).join("trial").join(model);

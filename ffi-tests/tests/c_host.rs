@@ -61,15 +61,11 @@ impl Host {
         for model in EXAMPLES {
             passed(run(&mut self.any_model("rules", &library(model), model)));
         }
-        self.passes_test_models(&library);
+        passed(run(self.command("test_models").args(TEST_MODELS.map(&library)).arg("1000")));
 
         let empty = tempfile::tempdir().unwrap();
         passed(run(self.command("extras").args(["extras", "trained_tx"].map(&library)).current_dir(empty.path())));
         assert_eq!(empty.path().read_dir().unwrap().count(), 0);
-    }
-
-    fn passes_test_models(&self, library: impl Fn(&str) -> PathBuf) {
-        passed(run(self.command("test_models").args(TEST_MODELS.map(&library)).arg("1000")));
     }
 }
 
@@ -113,7 +109,7 @@ fn every_instruction_set_gives_the_same_bits() {
 }
 
 #[test]
-#[ignore = "it takes a minute; .ci/run includes it"]
+#[ignore = "it takes minutes; .ci/run includes it"]
 fn valgrind_finds_no_error_and_nothing_lost() {
     if !has_tool("valgrind", &["--version"]) {
         return;
@@ -174,7 +170,7 @@ fn a_library_for_glibc_2_17_needs_nothing_newer_and_keeps_every_rule() {
     if !has_tool("cargo-zigbuild", &["zig", "cc", "--", "--version"]) {
         return;
     }
-    let library = |model: &str| {
+    Host::linux().passes_all(|model| {
         let library = cli!().kit_with(model, "--glibc 2.17", &[]).join(format!("{model}_linux_x86_64.so"));
         let symbols = run(Command::new("objdump").arg("-T").arg(&library)).exits(0).stdout;
         let minors = symbols
@@ -184,12 +180,7 @@ fn a_library_for_glibc_2_17_needs_nothing_newer_and_keeps_every_rule() {
         let (newest, read) = (minors.max().unwrap(), Library::open(&library).unwrap());
         assert!(newest <= 17 && read.glibc.unwrap()[..2] == [2, newest] && read.exports == exports(model));
         library
-    };
-
-    // Each build takes long. These use the most of the system: threads and panics, and its mathematics.
-    let host = Host::linux();
-    host.passes_test_models(|model| if model == "probe" { library(model) } else { cli!().library(model) });
-    passed(run(&mut host.any_model("rules", &library("rx_adc"), "rx_adc")));
+    });
 }
 
 /// The environment that builds for Windows. Without the installed target, AMI_TEST_BUILD_STD_RUSTC names a compiler

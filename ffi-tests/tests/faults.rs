@@ -212,7 +212,7 @@ fn our_models_pass() {
     for model in EXAMPLES.into_iter().chain(OTHER_EXAMPLES).chain(["init_only", "wave_only", "ctle_only", "retimer_rx"])
     {
         let (mut checks, evidence) =
-            flagged(&cli!().run(root(), "check {} --json", &[&cli!().trial(model)]).exits(0).json());
+            flagged(&cli!().run(root(), "check {} --json", &[&cli!().ibs(model)]).exits(0).json());
         checks
             .retain(|check| check != "speed warning" && !(model.contains("rx") && check == "init-vs-getwave warning"));
         assert!(checks.is_empty(), "{model}: {checks:?} {evidence}");

@@ -215,7 +215,7 @@ fn damaged(name: &'static str) -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 600, failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 2000, failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn a_damaged_keyword_file_is_kept_whole_and_checked(bytes in prop_oneof![damaged("link.ibs"), damaged("part.pkg"), damaged("board.ebd")]) {

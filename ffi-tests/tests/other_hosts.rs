@@ -34,8 +34,7 @@ fn ibischk_passes_ratified_kits_and_rejects_the_draft_version() {
         .chain(["full_tx", "init_only", "wave_only", "retimer_rx"])
         .map(|model| (model, "ratified"));
     for (model, version) in ratified.chain([("tx_ffe", "5.0"), ("rx_ctle_dfe", "5.0"), ("rx_ctle_dfe", "7.2")]) {
-        // The files are the same, and such a library is built sooner.
-        let kit = cli!().kit_with(model, &format!("--debug --ami-version {version}"), &[]);
+        let kit = cli!().kit_with(model, &format!("--ami-version {version}"), &[]);
         let report = ibischk(&kit.join(format!("{model}.ibs"))).unwrap();
 
         // It demands two parameters of a training Tx that it allows only in an Rx.

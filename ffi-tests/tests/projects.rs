@@ -196,7 +196,7 @@ fn a_ported_model_gives_back_the_same_parameters() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("old.ami"), ffi_tests::ami_with_old_habits()).unwrap();
     let mut files = vec![full.with_extension("ami"), full.with_file_name("full_rx.ami"), folder.path().join("old.ami")];
-    files.push(cli!().trial("retimer_rx").with_file_name("retimer_tx.ami"));
+    files.push(cli!().ibs("retimer_rx").with_file_name("retimer_tx.ami"));
     files.extend(
         shared_data("ibis")
             .iter()

@@ -8,7 +8,7 @@ use crate::support::{Kits, MATCHED, lossless};
 
 #[test]
 fn a_swing_setting_changes_tx_v_and_a_corner_picks_the_ts4file() {
-    let link = lossless().tx(Device::kit(cli!().trial("retimer_rx"))).symbols(500);
+    let link = lossless().tx(Device::kit(cli!().ibs("retimer_rx"))).symbols(500);
     // Into a matched load, the step of 2 Tx_V is halved.
     for (link, volts) in [
         (link.clone(), 0.8),

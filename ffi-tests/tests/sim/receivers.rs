@@ -90,7 +90,7 @@ fn the_search_comes_near_the_best_of_a_sweep() {
 
 #[test]
 fn the_pcie_pair_opens_a_long_board() {
-    let [tx, rx] = ["pcie5_tx", "pcie5_rx"].map(|model| Device::kit(cli!().trial(model)));
+    let [tx, rx] = ["pcie5_tx", "pcie5_rx"].map(|model| Device::kit(cli!().ibs(model)));
     let board = shared_data("channels/board_40ghz/example2_THRU.s4p").map(|path| Channel::open(path).unwrap());
 
     for channel in board.into_iter().chain([Channel::lossy_line(28.0)]) {

@@ -33,12 +33,12 @@ fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
 
 #[test]
 fn the_redriver_opens_two_boards_that_the_pcie_pair_cannot() {
-    let [tx, rx] = ["pcie5_tx", "pcie5_rx"].map(|model| Device::kit(cli!().trial(model)));
+    let [tx, rx] = ["pcie5_tx", "pcie5_rx"].map(|model| Device::kit(cli!().ibs(model)));
     let board = shared_data("channels/board_40ghz/example2_THRU.s4p").map(|path| Channel::open(path).unwrap());
 
     for channel in board.into_iter().chain([Channel::lossy_line(30.0)]) {
         let first = Link::new(32e9).without(Part::Jitter).tx(tx.clone()).rx(rx.clone()).channel(channel.clone());
-        let halves = Device::repeater_halves(cli!().trial("redriver_rx")).unwrap();
+        let halves = Device::repeater_halves(cli!().ibs("redriver_rx")).unwrap();
         let [direct, redriven] =
             [first.clone(), through(first, halves)].map(|link| link.channel(channel.clone()).run().unwrap());
         assert!(direct.errors > 0 && redriven.errors == 0 && redriven.symbols == 100_000, "{direct:#?} {redriven:#?}");
@@ -91,7 +91,7 @@ fn the_example_redriver_is_its_stimulus_convolved_with_its_response() {
         format!("{:e},{:e}\n", f64::from(row) * 2e-12, f64::from(row) * (-f64::from(row) / 12.0).exp() / 144.0 / 2e-12)
     };
     fs::write(folder.path().join("h.csv"), (0..300).map(decay).collect::<String>()).unwrap();
-    let result = sim(folder.path(), flags, &[&cli!().trial("redriver_rx")]);
+    let result = sim(folder.path(), flags, &[&cli!().ibs("redriver_rx")]);
 
     let impulse = column(&folder.path().join("out/responses.csv"), "with_repeater_tx_impulse_v_per_s");
     let [sent, received] =
@@ -132,7 +132,7 @@ fn a_retimer_removes_the_jitter_that_a_redriver_passes_on() {
 
 #[test]
 fn a_retimer_with_a_real_clock_follows_an_offset_and_can_come_twice() {
-    let (kit, folder) = (cli!().trial("retimer_rx"), tempfile::tempdir().unwrap());
+    let (kit, folder) = (cli!().ibs("retimer_rx"), tempfile::tempdir().unwrap());
     let flags =
         "--rate 10G --loss 6 --ppm 300 --set tx.Tx_Rj=0.03UI --repeater {} --repeater {} --set repeater2.tx.swing=0";
     let result = sim(folder.path(), flags, &[&kit, &kit]);
@@ -173,7 +173,7 @@ fn a_repeater_that_cannot_serve_is_named() {
     assert!(matches!(&silent, Err(Error::Model(text)) if text.contains("gave no clock ticks")), "{silent:?}");
 
     write_cursors(&kits.file("h.csv"), &[1.0]);
-    let redriver = cli!().trial("redriver_rx");
+    let redriver = cli!().ibs("redriver_rx");
     for (flags, code, cause) in [
         ("--repeater rx.ibs", 1, "has no [Repeater Pin]"),
         ("--channel h.csv --repeater {}", 2, "between two --channel flags"),

@@ -7,7 +7,7 @@ use ffi_tests::{cli, root};
 use crate::support::{Kits, Leg, MATCHED, number, sim};
 
 fn memory() -> Link {
-    Link::new(6.4e9).channel(Channel::lossy_line(8.0)).rx(Device::kit(cli!().trial("ddr5_rx"))).symbols(10_000)
+    Link::new(6.4e9).channel(Channel::lossy_line(8.0)).rx(Device::kit(cli!().ibs("ddr5_rx"))).symbols(10_000)
 }
 
 #[test]
@@ -21,7 +21,7 @@ fn jitter_that_strobe_and_data_share_is_tracked() {
         jittered.clone().ideal_strobe().set("rx.Rx_Use_Clock_Input", "Times"),
         jittered.clone().ideal_strobe().set("rx.Rx_Use_Clock_Input", "Times").skew(1e-12),
         jittered.clone().ideal_strobe().ppm(500.0),
-        jittered.strobe(Device::kit(cli!().trial("gain"))),
+        jittered.strobe(Device::kit(cli!().ibs("gain"))),
     ] {
         let run = link.run().unwrap();
         assert!(run.errors == 0 && run.eye_height > 0.95 * steady.eye_height, "{run:#?} {steady:#?}");
@@ -31,7 +31,7 @@ fn jitter_that_strobe_and_data_share_is_tracked() {
 #[test]
 fn skew_closes_the_eye_in_both_flows_and_the_next_symbol_does_not_open_it() {
     let flags = "--rate 6.4G --loss 8 --symbols 5000 --rx {} --strobe ideal --sweep skew=-1UI:0.25UI:1UI --sweep rx.Rx_Use_Clock_Input=Times,Wave";
-    let result = sim(root(), flags, &[&cli!().trial("ddr5_rx")]);
+    let result = sim(root(), flags, &[&cli!().ibs("ddr5_rx")]);
 
     for run in result["runs"].as_array().unwrap() {
         let [height, statistical] = ["/eye_height", "/statistical/eye_height"].map(|figure| number(run, figure));
@@ -54,10 +54,10 @@ fn an_ideal_strobe_gives_one_tick_an_edge_under_noise_and_any_skew() {
 #[test]
 fn the_ticks_of_a_strobes_receiver_are_the_instants() {
     let link = memory().set("rx.Rx_Use_Clock_Input", "Times");
-    let recovered = link.clone().strobe(Device::kit(cli!().trial("retimer_rx"))).set("strobe.dfe.mode", "Off");
+    let recovered = link.clone().strobe(Device::kit(cli!().ibs("retimer_rx"))).set("strobe.dfe.mode", "Off");
     assert!(recovered.run().unwrap().eye_height > 0.9 * memory().run().unwrap().eye_height);
 
-    let silent = link.strobe(Device::kit(cli!().trial("gain"))).run();
+    let silent = link.strobe(Device::kit(cli!().ibs("gain"))).run();
     assert!(silent.unwrap_err().to_string().contains("gives no ticks"));
 }
 
@@ -69,7 +69,7 @@ fn a_single_ended_link_has_one_legs_swing_and_its_middle_as_dc_offset() {
     let link = memory().tx(tx).set("rx.dfe.mode", "Off");
     let (low, high) = (1.1 * 34.0 / (34.0 + 48.0), 1.1);
 
-    let short = Link::new(1e9).channel(Channel::lossy_line(0.0)).symbols(500).rx(Device::kit(cli!().trial("ddr5_rx")));
+    let short = Link::new(1e9).channel(Channel::lossy_line(0.0)).symbols(500).rx(Device::kit(cli!().ibs("ddr5_rx")));
     let short = short.tx(Device::kit(kits.file("tx.ibs"))).set("rx.dfe.mode", "Off");
     let run = short.run().unwrap();
     assert_abs_diff_eq!(run.eye_height, high - low, epsilon = 2e-3);
@@ -87,7 +87,7 @@ fn a_single_ended_link_has_one_legs_swing_and_its_middle_as_dc_offset() {
 
 #[test]
 fn a_strobe_needs_a_receiver_that_takes_it() {
-    let [memory, plain] = ["ddr5_rx", "gain"].map(|model| cli!().trial(model));
+    let [memory, plain] = ["ddr5_rx", "gain"].map(|model| cli!().ibs(model));
     for (rx, flags, cause) in [
         (&plain, "--strobe ideal", "needs a receiver with Rx_Use_Clock_Input"),
         (&memory, "--strobe ideal --set rx.Rx_Use_Clock_Input=None", "takes no strobe"),

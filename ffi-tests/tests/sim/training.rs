@@ -8,7 +8,7 @@ use ffi_tests::{cli, run, shared_data};
 use crate::support::{Kits, MATCHED, lossless};
 
 fn pair() -> [Device; 2] {
-    ["trained_tx", "trained_rx"].map(|model| Device::kit(cli!().trial(model)))
+    ["trained_tx", "trained_rx"].map(|model| Device::kit(cli!().ibs(model)))
 }
 
 #[test]
@@ -65,9 +65,9 @@ fn the_command_plots_training_keeps_the_budget_and_leaves_no_file() {
     let (folder, temporary) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let mut command = cli!().command(folder.path());
     command.args("sim --rate 28G --loss 15 --train --json --report r.html --set rx.BCI_Training_UI=100000".split(' '));
-    command.arg("--tx").arg(cli!().trial("trained_tx")).arg("--rx").arg(cli!().trial("trained_rx"));
+    command.arg("--tx").arg(cli!().ibs("trained_tx")).arg("--rx").arg(cli!().ibs("trained_rx"));
     // Its messages pass a redriver by.
-    command.arg("--repeater").arg(cli!().trial("redriver_rx")).args(["--set", "repeater.rx.ctle.setting=1"]);
+    command.arg("--repeater").arg(cli!().ibs("redriver_rx")).args(["--set", "repeater.rx.ctle.setting=1"]);
 
     for debug in [None, Some("--debug")] {
         let result = run(command.args(debug).env("TMPDIR", temporary.path()))
@@ -86,7 +86,7 @@ fn a_link_that_cannot_train_says_why() {
     let by_impulse = "(BCI_Protocol (Usage In) (Type String) (Value \"p\"))(BCI_Training_Mode (Usage In) (Type String) (Value \"Impulse\"))";
     let crashing = lossless().rx(kits.add("rx", MATCHED, by_impulse)).set("rx.habit", "crashes");
 
-    let [input, output] = Device::repeater_halves(cli!().trial("retimer_rx")).unwrap();
+    let [input, output] = Device::repeater_halves(cli!().ibs("retimer_rx")).unwrap();
     let retimed = lossless().tx(tx.clone()).repeater(input, output).train().run().unwrap();
     assert!(retimed.notes.concat().contains("hides the taps before it"), "{retimed:?}");
 
