@@ -1,21 +1,22 @@
-//! Times an author's loop with this checkout against the release, on the receiver template.
+//! Times an author's loop on the receiver template.
 //!
-//! `cargo bench --bench author_loop`. Every project starts with an empty target folder.
+//! `cargo bench --bench author_loop`. Every project starts with an empty target folder. The folder AMI_BASELINE may
+//! hold another `cargo-ami` to compare with.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
-use ffi_tests::{Release, cli, edit, root, run};
+use ffi_tests::{baseline, cli, edit, run};
 
 const EDITS: usize = 3;
 
-struct Times {
-    first_sim: f64,
-    first_test: f64,
-    edit_to_eye: f64,
-}
+const STEPS: [&str; 4] = [
+    "a one-line edit to the eye",
+    "first sim",
+    "first cargo test",
+    "first sim and first cargo test",
+];
 
 fn seconds(command: &mut Command, folder: &Path) -> f64 {
     let start = Instant::now();
@@ -23,16 +24,14 @@ fn seconds(command: &mut Command, folder: &Path) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-fn measure(program: &Path, sdk: &Path) -> Times {
+/// The seconds of each step.
+fn measure(program: &Path) -> [f64; 4] {
     let parent = tempfile::tempdir().unwrap();
     let folder = parent.path().join("my_rx");
     seconds(
-        Command::new(program)
-            .args(["new", "my_rx", "--template", "rx-ctle-dfe", "--sdk-path"])
-            .arg(sdk),
+        Command::new(program).args(["new", "my_rx", "--template", "rx-ctle-dfe"]),
         parent.path(),
     );
-    fs::copy(sdk.join("Cargo.lock"), folder.join("Cargo.lock")).unwrap();
     seconds(Command::new("cargo").arg("fetch"), &folder);
 
     let sim = || {
@@ -54,36 +53,21 @@ fn measure(program: &Path, sdk: &Path) -> Times {
         *time = sim();
     }
     edits.sort_by(f64::total_cmp);
-    Times {
+    [
+        edits[EDITS / 2],
         first_sim,
         first_test,
-        edit_to_eye: edits[EDITS / 2],
-    }
+        first_sim + first_test,
+    ]
 }
 
 fn main() {
-    let release = Release::build(cli!());
-    let then = measure(&release.program, &release.folder);
-    let now = measure(Path::new(cli!().program), root());
+    let then = baseline().map(|folder| measure(&folder.join("cargo-ami")));
+    let now = measure(Path::new(cli!().program));
 
-    println!(
-        "{:<34}{:>10}{:>10}{:>8}",
-        "seconds", "release", "now", "ratio"
-    );
-    for (name, then, now) in [
-        (
-            "a one-line edit to the eye",
-            then.edit_to_eye,
-            now.edit_to_eye,
-        ),
-        ("first sim", then.first_sim, now.first_sim),
-        ("first cargo test", then.first_test, now.first_test),
-        (
-            "first sim and first cargo test",
-            then.first_sim + then.first_test,
-            now.first_sim + now.first_test,
-        ),
-    ] {
-        println!("{name:<34}{then:>10.1}{now:>10.1}{:>8.2}", now / then);
+    for (step, name) in STEPS.into_iter().enumerate() {
+        let ratio = |then: [f64; 4]| format!("   {:.2} x the baseline", now[step] / then[step]);
+        let remark = then.map(ratio).unwrap_or_default();
+        println!("{name:<34}{:>8.1} s{remark}", now[step]);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
@@ -30,7 +31,7 @@ fn measure(link: &Link, path: &Path) -> (f64, f64) {
         .map(|column| Waveform::open(path, column).unwrap());
     let mut visit = |_: &Stretch, _| {
         peak = peak.max(memory_stats::memory_stats().unwrap().physical_mem);
-        Ok(())
+        ControlFlow::Continue(())
     };
 
     let wanted = Wanted {

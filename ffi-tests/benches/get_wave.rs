@@ -1,10 +1,10 @@
 //! Times `AMI_GetWave` of the examples against the fastest thing that can be done to a block.
 //!
 //! `cargo bench --bench get_wave -- OTHER.ibs ...` times other vendors' kits beside them; a bare library will do,
-//! followed by its .ami file if it needs parameters.
+//! followed by its .ami file if it needs parameters. The kits in the folder AMI_BASELINE are the yardsticks of ours.
 
 use std::hint::black_box;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 use ami_host::Channel;
@@ -13,6 +13,7 @@ use ami_sdk::__private::{Handle, instruction_set};
 use ami_sdk::blocks::{Dfe, LowPass};
 use ami_sdk::{Block, Init, Params, Pulse, Timing};
 use fearless_simd::{Level, dispatch};
+use ffi_tests::{EXAMPLES, baseline, users_path};
 
 #[path = "../../sdk/ami/tests/parts/own_dfe.rs"]
 mod own_dfe;
@@ -22,21 +23,6 @@ const BLOCK: usize = 1024 * SAMPLES_PER_UI;
 /// Different data in turn, so that the branch predictor cannot learn it.
 const BLOCKS: usize = 16;
 const ROUNDS: usize = 60;
-/// The examples that the release has too.
-const RELEASED: [&str; 12] = [
-    "gain",
-    "tx_ffe",
-    "rx_ctle_dfe",
-    "rx_pam4",
-    "rx_adc",
-    "pcie5_tx",
-    "pcie5_rx",
-    "ddr5_rx",
-    "redriver_rx",
-    "redriver_tx",
-    "trained_tx",
-    "trained_rx",
-];
 
 type Work = Box<dyn FnMut(&mut [f64])>;
 
@@ -200,13 +186,11 @@ fn scalar_biquad() -> Work {
 }
 
 fn other_models() -> Vec<KitModel> {
-    // Cargo runs a benchmark in its package's folder, not in the user's.
-    let from = PathBuf::from(std::env::var_os("PWD").unwrap_or_default());
     let mut models: Vec<KitModel> = Vec::new();
     for path in std::env::args()
         .skip(1)
         .filter(|word| !word.starts_with("--"))
-        .map(|word| from.join(word))
+        .map(users_path)
     {
         match (
             path.extension().and_then(|extension| extension.to_str()),
@@ -241,20 +225,24 @@ fn cases() -> Vec<Case> {
         case("ctle_only", get_wave(&ours("ctle_only"))).against("scalar biquad"),
     ];
 
-    let release = ffi_tests::Release::build(ffi_tests::cli!());
-    for name in RELEASED {
-        let released = format!("released {name}");
-        let models = KitModel::all_in(&release.ibs(name)).unwrap();
-        cases.push(case(&released, get_wave(&models[0])));
-        cases.push(case(name, get_wave(&ours(name))).against(&released));
+    for name in EXAMPLES.into_iter().chain(["redriver_tx"]) {
+        let mut own = case(name, get_wave(&ours(name)));
+        let other = baseline().map(|folder| folder.join(format!("{name}/{name}.ibs")));
+        if let Some(ibs) = other.filter(|ibs| ibs.exists()) {
+            let label = format!("baseline {name}");
+            cases.push(case(&label, get_wave(&KitModel::all_in(&ibs).unwrap()[0])));
+            own = own.against(&label);
+        }
+        cases.push(own);
     }
 
     let no_noise = [("noise.included".into(), "False".into())];
     cases.extend([
-        case("tx_200g", get_wave(&ours("tx_200g"))).against("tx_ffe"),
-        case("rx_200g", get_wave_with(&ours("rx_200g"), &no_noise)).against("released rx_adc"),
-        case("rx_200g, noise", get_wave(&ours("rx_200g"))).against("rx_200g"),
-        case("rx_mixed_signal", get_wave(&ours("rx_mixed_signal"))).against("rx_ctle_dfe"),
+        case(
+            "rx_200g, no noise",
+            get_wave_with(&ours("rx_200g"), &no_noise),
+        )
+        .against("rx_200g"),
         case("Dfe<5>", block_alone::<Dfe<5>>()),
         case("a DFE from parts", block_alone::<own_dfe::OwnDfe>()).against("Dfe<5>"),
         case("one section", block_alone::<LowPass<2>>()),
@@ -307,14 +295,14 @@ fn main() {
         instruction_set(),
         ROUNDS * BLOCKS
     );
-    println!("{:<22}{:>10}{:>10}", "case", "ns/sample", "x floor");
+    println!("{:<26}{:>10}{:>10}", "case", "ns/sample", "x floor");
     for case in &cases {
         let time = case.median();
         let floors = time / median("floor");
         let ratio =
             |yardstick: &str| format!("{:.2} x the time of {yardstick}", time / median(yardstick));
         let remark = case.yardstick.as_deref().map(ratio).unwrap_or_default();
-        println!("{:<22}{time:>10.3}{floors:>10.1}   {remark}", case.name);
+        println!("{:<26}{time:>10.3}{floors:>10.1}   {remark}", case.name);
     }
 
     let [short, long] = [16_384, 65_536].map(|rows| init_time(&ours("rx_adc"), rows));

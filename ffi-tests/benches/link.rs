@@ -1,13 +1,13 @@
-//! Times `cargo ami sim` on a plain link and on a full one, beside the last release and PyBERT, and watches its memory.
+//! Times `cargo ami sim` on a plain link and on a full one, beside a baseline and PyBERT, and watches its memory.
 //!
 //! `cargo bench --bench link -- THRU.s4p AGGRESSOR.s4p ...` names the channel and the full link's aggressors. Without
-//! one, both links use the built-in line.
+//! one, both links use the built-in line. The folder AMI_BASELINE may hold another `cargo-ami`, and its kits.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use ffi_tests::{Release, cli, python_script, run};
+use ffi_tests::{baseline, cli, python_script, run, users_path};
 
 const ROUNDS: usize = 7;
 
@@ -37,7 +37,7 @@ const FULL: Case = Case {
 
 /// One build of the command, with its own kits, on one link.
 struct Runner<'a> {
-    program: &'a Path,
+    program: PathBuf,
     kits: [PathBuf; 2],
     case: &'a Case,
     /// The victim's first.
@@ -47,7 +47,7 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn command(&self, symbols: f64) -> Command {
         let [tx, rx] = &self.kits;
-        let mut command = Command::new(self.program);
+        let mut command = Command::new(&self.program);
         command.args(["sim", "--json", "--symbols", &symbols.to_string()]);
         command.args(self.case.flags.split(' '));
         command.arg("--tx").arg(tx).arg("--rx").arg(rx);
@@ -102,9 +102,9 @@ fn median(mut times: Vec<f64>) -> f64 {
 }
 
 /// Gives the seconds of this checkout.
-fn compare(ours: &Runner, released: &Runner) -> f64 {
+fn compare(ours: &Runner, other: Option<&Runner>) -> f64 {
     // The two take turns, so that a change of clock speed touches both alike.
-    let round = |_| (released.seconds(), ours.seconds());
+    let round = |_| (other.map_or(0.0, Runner::seconds), ours.seconds());
     let (then, now): (Vec<f64>, Vec<f64>) = (0..ROUNDS).map(round).unzip();
     let then = median(then);
     let now = median(now);
@@ -112,15 +112,17 @@ fn compare(ours: &Runner, released: &Runner) -> f64 {
     let Case { name, symbols, .. } = ours.case;
     println!("{name}, {symbols:e} symbols, median of {ROUNDS}");
     println!(
-        "  {now:.2} s, and {then:.2} s for the release: {:.2} times as fast",
-        then / now
-    );
-    println!(
-        "  {:.1} MB, and {:.1} MB for the release; {:.1} MB for 1e8 symbols",
+        "  {now:.2} s and {:.1} MB; {:.1} MB for 1e8 symbols",
         ours.peak_megabytes(*symbols),
-        released.peak_megabytes(*symbols),
         ours.peak_megabytes(1e8)
     );
+    if let Some(other) = other {
+        println!(
+            "  {:.2} times as fast as the baseline, with its {then:.2} s and {:.1} MB",
+            then / now,
+            other.peak_megabytes(*symbols)
+        );
+    }
     now
 }
 
@@ -142,27 +144,26 @@ fn compare_with_pybert(ours: &Runner, seconds: f64) {
 }
 
 fn main() {
-    // Cargo runs a benchmark in its package's folder, not in the user's.
-    let from = PathBuf::from(std::env::var_os("PWD").unwrap_or_default());
     let words = std::env::args().skip(1);
     let files = words.filter(|word| !word.starts_with("--"));
-    let channels: Vec<PathBuf> = files.map(|word| from.join(word)).collect();
-    let release = Release::build(cli!());
+    let channels: Vec<PathBuf> = files.map(users_path).collect();
 
     for case in [&PLAIN, &FULL] {
         let ours = Runner {
-            program: cli!().program.as_ref(),
+            program: cli!().program.into(),
             kits: case.models.map(|model| cli!().shipped(model)),
             case,
             channels: &channels,
         };
-        let released = Runner {
-            program: &release.program,
-            kits: case.models.map(|model| release.ibs(model)),
+        let other = baseline().map(|folder| Runner {
+            program: folder.join("cargo-ami"),
+            kits: case
+                .models
+                .map(|model| folder.join(format!("{model}/{model}.ibs"))),
             ..ours
-        };
+        });
 
-        let seconds = compare(&ours, &released);
+        let seconds = compare(&ours, other.as_ref());
         if !case.has_aggressors {
             compare_with_pybert(&ours, seconds);
         }

@@ -1,30 +1,39 @@
-//! What the outside tests and the benchmarks share: running programs, and building each kit once.
+//! What the outside tests and the benchmarks share: running programs and studies, and making each kit once.
 
 #![forbid(unsafe_code)]
 
-mod golden;
 mod kits;
+mod linked;
+mod links;
 #[cfg(doctest)]
 mod manual;
 mod project;
-mod release;
+mod released;
+mod study;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, Once, PoisonError};
 
-pub use golden::Golden;
 pub use kits::{Kits, Leg, MATCHED};
+pub use linked::write_linked_kit;
+pub use links::{
+    Arrival, INTERVAL, cursor_rows, cursor_text, lossless, number, touchstone, write_cursors,
+};
 pub use project::Project;
-pub use release::Release;
+pub use released::{ReleasedLink, assert_has_fields, released_interface, released_links};
+pub use study::{assert_refused, sim, sim_spec};
 
-/// The example models that are built for every platform and builder.
-pub const EXAMPLES: [&str; 5] = ["gain", "tx_ffe", "rx_ctle_dfe", "rx_pam4", "rx_adc"];
-/// The others, which bring no kernel of their own. The kit of `redriver_rx` also holds `redriver_tx`.
-pub const OTHER_EXAMPLES: [&str; 9] = [
+/// The kits of the examples. That of `redriver_rx` also holds `redriver_tx`.
+pub const EXAMPLES: [&str; 14] = [
+    "gain",
+    "tx_ffe",
+    "rx_ctle_dfe",
+    "rx_pam4",
+    "rx_adc",
     "rx_mixed_signal",
     "tx_200g",
     "rx_200g",
@@ -35,6 +44,21 @@ pub const OTHER_EXAMPLES: [&str; 9] = [
     "trained_rx",
     "ddr5_rx",
 ];
+
+/// Whether the whole matrix is to be run, as before a release.
+pub fn is_whole_matrix() -> bool {
+    std::env::var_os("AMI_TEST_MATRIX").is_some()
+}
+
+/// For the benchmarks: the folder that the variable AMI_BASELINE names, with another version's kits and `cargo-ami`.
+pub fn baseline() -> Option<PathBuf> {
+    std::env::var_os("AMI_BASELINE").map(users_path)
+}
+
+/// Cargo runs a benchmark in its package's folder, not in the user's.
+pub fn users_path(path: impl AsRef<Path>) -> PathBuf {
+    PathBuf::from(std::env::var_os("PWD").unwrap_or_default()).join(path)
+}
 
 /// The top of the repository.
 pub fn root() -> &'static Path {
@@ -135,6 +159,25 @@ pub fn shared_data(name: &str) -> Option<PathBuf> {
         skip("there is no ../shared/data", false);
     }
     path
+}
+
+/// A file of the manual's made-up circuit.
+pub fn circuit(name: &str) -> PathBuf {
+    root().join("docs/fitting/data").join(name)
+}
+
+/// The blocks of code of a page in one language.
+pub fn blocks_of(page: &str, language: &str) -> Vec<String> {
+    let page = std::fs::read_to_string(root().join(page)).expect("a page");
+    let starts = page
+        .split(&format!("```{language}\n"))
+        .skip(1)
+        .map(str::to_owned)
+        .collect::<Vec<_>>();
+    starts
+        .iter()
+        .map(|rest| rest.split("```").next().unwrap_or_default().into())
+        .collect()
 }
 
 /// The text of one of our own small files.
@@ -271,30 +314,58 @@ impl Cli {
         run(self.command(folder).args(words))
     }
 
-    /// The folder of the kit of an example or a test model, built with these flags and this environment.
-    pub fn kit_with(self, model: &str, flags: &str, environment: &[(String, String)]) -> PathBuf {
-        static BUILT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    /// The folder with the kits of some examples or test models, built with these flags and this environment.
+    pub fn kits_with(
+        self,
+        models: &[&str],
+        flags: &str,
+        environment: &[(String, String)],
+    ) -> PathBuf {
+        let mut kits = PathBuf::new();
+        for some in models.chunk_by(|a, b| workspace_of(a) == workspace_of(b)) {
+            let selection = format!("-p {}", some.join(" -p "));
+            kits = self.build(&workspace_of(some[0]), &selection, flags, environment);
+        }
+        kits
+    }
+
+    /// Builds the selection once, and gives the folder of all kits with these flags.
+    fn build(
+        self,
+        workspace: &Path,
+        selection: &str,
+        flags: &str,
+        environment: &[(String, String)],
+    ) -> PathBuf {
+        static BUILT: Mutex<BTreeMap<String, Arc<Once>>> = Mutex::new(BTreeMap::new());
         let out = Path::new(self.scratch)
             .join("kits")
             .join(self.user)
             .join(format!("kit{}", flags.replace(' ', "")));
-        let mut built = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
-        if !built.contains(&out.join(model)) {
-            let mut command = self.command(&workspace_of(model));
+        let arguments = format!("build {selection} {flags}");
+
+        let key = format!("{} {arguments}", workspace.display());
+        let once = BUILT
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(key)
+            .or_insert_with(|| Once::new().into())
+            .clone();
+        once.call_once(|| {
+            let mut command = self.command(workspace);
             command
-                .args(["build", "-p", model, "--out"])
+                .args(arguments.split_whitespace())
+                .arg("--out")
                 .arg(&out)
-                .args(flags.split_whitespace())
                 .envs(environment.iter().cloned());
             let stderr = run(&mut command).exits(0).stderr;
             assert!(!stderr.contains("warning"), "{stderr}");
-            built.insert(out.join(model));
-        }
-        out.join(model)
+        });
+        out
     }
 
     /// The .ibs file of the kit that `sim` would build, which takes a fraction of the time and gives the same bits.
-    fn trial(self, model: &str) -> PathBuf {
+    pub fn trial(self, model: &str) -> PathBuf {
         static BUILT: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
         let mut built = BUILT.lock().unwrap_or_else(PoisonError::into_inner);
         let copy = Path::new(self.scratch)
@@ -318,24 +389,26 @@ impl Cli {
         copy.join(format!("{model}.ibs"))
     }
 
-    /// The .ibs file of the kit that `build` makes with no flags.
+    /// The .ibs file of the kit that `build` makes with no flags. The first call builds every model of its workspace.
     pub fn shipped(self, model: &str) -> PathBuf {
-        self.kit_with(model, "", &[]).join(format!("{model}.ibs"))
+        let kits = self.build(&workspace_of(model), "--workspace", "", &[]);
+        kits.join(model).join(format!("{model}.ibs"))
     }
+}
 
-    /// The trial kit, or the shipped one if the variable AMI_TEST_SHIPPED is set, as it is in CI.
-    pub fn ibs(self, model: &str) -> PathBuf {
-        if std::env::var_os("AMI_TEST_SHIPPED").is_some() {
-            self.shipped(model)
-        } else {
-            self.trial(model)
-        }
-    }
+/// The Linux library of a kit of ours.
+pub fn library_of(ibs: &Path) -> PathBuf {
+    let model = ibs.file_stem().expect("a file").display();
+    ibs.with_file_name(format!("{model}_linux_x86_64.so"))
+}
 
-    /// The Linux library of that kit.
-    pub fn library(self, model: &str) -> PathBuf {
-        self.ibs(model)
-            .with_file_name(format!("{model}_linux_x86_64.so"))
+/// The project of an example or a test model.
+pub fn source_of(model: &str) -> PathBuf {
+    let example = root().join("example-models").join(model);
+    if example.exists() {
+        example
+    } else {
+        root().join("ffi-tests/models").join(model)
     }
 }
 
@@ -356,4 +429,40 @@ pub fn python_script(name: &str, module: &str) -> Option<Command> {
         .arg("-B")
         .arg(root().join("ffi-tests/python").join(name));
     has_tool(python, &["-c", &format!("import {module}")]).then_some(command)
+}
+
+/// Each check that did not pass and was not skipped, as `name verdict`, with all their evidence.
+pub fn flagged(report: &serde_json::Value) -> (Vec<String>, String) {
+    let of_each = report["models"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|model| model["checks"].as_array().unwrap());
+    assert!(of_each.len() > 0 && of_each.clone().all(|checks| checks.len() == 21));
+    let flagged = || {
+        of_each
+            .clone()
+            .flatten()
+            .filter(|check| check["verdict"] == "fail" || check["verdict"] == "warning")
+    };
+    let text = |check: &serde_json::Value, key: &str| check[key].as_str().unwrap().to_owned();
+    (
+        flagged()
+            .map(|check| text(check, "name") + " " + &text(check, "verdict"))
+            .collect(),
+        flagged().map(|check| text(check, "evidence")).collect(),
+    )
+}
+
+/// The columns of a plain table of numbers, below any headings.
+pub fn columns_of(text: &str) -> Vec<Vec<f64>> {
+    let row = |line: &str| -> Option<Vec<f64>> {
+        let cells = line.split([',', ' ', '\t']).filter(|cell| !cell.is_empty());
+        cells.map(|cell| cell.parse().ok()).collect()
+    };
+    let lines = text.lines().filter(|line| !line.is_empty());
+    let rows = lines.map(row).skip_while(Option::is_none);
+    let rows: Vec<Vec<f64>> = rows.map(|row| row.expect("a row of numbers")).collect();
+    let column = |column: usize| rows.iter().map(|row| row[column]).collect();
+    (0..rows[0].len()).map(column).collect()
 }

@@ -53,3 +53,6 @@ struct Training;
 
 #[doc = include_str!("../../docs/interface/forwarded-clocks.md")]
 struct ForwardedClocks;
+
+#[doc = include_str!("../released/manual.md")]
+struct Released;

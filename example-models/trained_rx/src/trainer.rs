@@ -2,7 +2,7 @@
 
 use ami_sdk::prelude::*;
 
-use crate::protocol::{Request, TapSteps};
+use super::protocol::{Request, TapSteps};
 
 /// Pairs of a tap and a direction, in the order they are tried. Down is more emphasis.
 const MOVES: [(i32, i32); 4] = [(1, -1), (-1, -1), (1, 1), (-1, 1)];

@@ -1,8 +1,8 @@
 //! Any text is refused as a circuit's data, or gives stable poles and a finite curve.
 #![no_main]
 
+use ami_data::Traces;
 use ami_fit::{Contents, Goal, Reading, fit, read, saturation_of_sweep};
-use ami_format::table::Traces;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(Contents::Responses(responses, _)) =

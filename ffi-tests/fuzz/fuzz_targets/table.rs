@@ -1,13 +1,10 @@
 //! Any text is refused as a table, or gives traces of finite numbers.
 #![no_main]
 
-use ami_format::table::{Table, Traces};
+use ami_data::Traces;
 use ami_host::Channel;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    for column in Table::parse(text).unwrap_or_default().columns {
-        assert!(column.iter().all(|number| number.is_finite()));
-    }
     let Ok(table) = Traces::parse(text) else {
         return;
     };

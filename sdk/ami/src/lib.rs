@@ -107,7 +107,7 @@ pub mod __private {
     pub use once_cell::sync::OnceCell;
 
     pub use crate::boundary::caller::{EntryPoints, Handle, Reply, cause_in};
-    pub use crate::boundary::export::{Export, Kind, describe};
+    pub use crate::boundary::export::{Export, Kind, describe, last_segment};
     pub use crate::boundary::{abi, close, get_wave, init, probe, resolve, resolve_close};
     pub use crate::training::letter::Letter;
 }

@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-use anyhow::{Result, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
@@ -33,7 +32,7 @@ static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
 /// A signal ends the process only once the last of these is dropped.
 pub struct Deferred(());
 
-/// Call it before making what must not be left behind. Long work must then call [`check`] now and again.
+/// Call it before making what must not be left behind. Long work must then call [`is_pending`] now and again.
 pub fn defer() -> Deferred {
     let mut deferrals = SIGNALS
         .deferrals
@@ -44,12 +43,9 @@ pub fn defer() -> Deferred {
     Deferred(())
 }
 
-/// Fails once a signal has come, so that its caller cleans up.
-pub fn check() -> Result<()> {
-    let has_signal =
-        LazyLock::get(&SIGNALS).is_some_and(|signals| signals.pending.load(SeqCst) != 0);
-    ensure!(!has_signal, "interrupted");
-    Ok(())
+/// Whether a signal has come, so that its caller is to clean up.
+pub fn is_pending() -> bool {
+    LazyLock::get(&SIGNALS).is_some_and(|signals| signals.pending.load(SeqCst) != 0)
 }
 
 impl Drop for Deferred {

@@ -4,79 +4,62 @@
 
 mod arguments;
 mod build;
-mod check;
-mod compare;
-mod cores;
-mod correlate;
-mod csv;
-mod file_read;
-mod files;
-mod fit;
-mod html;
+mod flags;
 mod interrupt;
-mod models;
+mod lab;
 mod new;
 mod outputs;
 mod package;
 mod project;
-mod qualify;
-mod report;
-mod said;
-mod sim;
-mod subject;
+mod studies;
 mod terminal;
 mod usage;
-mod windows;
-mod worker;
 
-use std::path::Path;
 use std::process::ExitCode;
+
+use ami_lab::Lab;
+use anyhow::Result;
 
 use arguments::{BuildCommand, Command};
 use build::Purpose;
-use usage::WrongUsage;
-use worker::Job;
 
 #[doc(hidden)]
 pub fn main() -> ExitCode {
-    let outcome = match arguments::parse() {
-        Command::New(arguments) => new::run(&arguments),
-        Command::Build(BuildCommand { build, debug }) => build::run(
-            &build,
-            if debug {
-                Purpose::Debugging
-            } else {
-                Purpose::Shipping
-            },
-        ),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Sim(arguments) => sim::run(*arguments),
-        Command::Fit(arguments) => fit::run(&arguments),
-        Command::Correlate(arguments) => correlate::run(*arguments),
-        Command::Qualify(arguments) => qualify::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Package(arguments) => package::run(&arguments),
-        Command::Worker { job, folder } => return serve(&job, &folder),
+    let outcome = run().and_then(|()| terminal::require_all_printed());
+    let Err(error) = outcome else {
+        return ExitCode::SUCCESS;
     };
-
-    let outcome = outcome.and_then(|()| terminal::require_all_printed());
-    outcome.map_or_else(
-        |error| {
-            terminal::error(format_args!("{error:#}"));
-            ExitCode::from(if error.is::<WrongUsage>() { 2 } else { 1 })
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    terminal::error(format_args!("{error:#}"));
+    ExitCode::from(if usage::is_wrong_usage(&error) { 2 } else { 1 })
 }
 
-fn serve(job: &str, folder: &Path) -> ExitCode {
-    match job {
-        check::OneCheck::NAME => worker::serve::<check::OneCheck>(folder),
-        sim::SweepRun::NAME => worker::serve::<sim::SweepRun>(folder),
-        sim::ToleranceRun::NAME => worker::serve::<sim::ToleranceRun>(folder),
-        correlate::Comparison::NAME => worker::serve::<correlate::Comparison>(folder),
-        windows::Trials::NAME => worker::serve::<windows::Trials>(folder),
-        package::Measurement::NAME => worker::serve::<package::Measurement>(folder),
-        _ => worker::serve::<sim::SingleRun>(folder),
+fn run() -> Result<()> {
+    let with_workers = Lab::with_workers()?;
+    let command = arguments::parse();
+    let is_debug = command.is_debug();
+    let lab = lab::set_up(
+        if is_debug {
+            Lab::in_process()
+        } else {
+            with_workers
+        },
+        is_debug,
+    );
+
+    // A study stops its workers and removes their files first. Nothing would stop a model that hangs in this process.
+    let _deferred = command.has_workers().then(interrupt::defer);
+    match command {
+        Command::New(arguments) => new::run(&arguments),
+        Command::Build(BuildCommand { build, debug: true }) => {
+            build::run(&build, Purpose::Debugging)
+        }
+        Command::Build(BuildCommand { build, .. }) => build::run(&build, Purpose::Shipping),
+        Command::Check(arguments) => studies::check(&lab, &arguments),
+        Command::Sim(arguments) => studies::sim(&lab, &arguments),
+        Command::Fit(arguments) => studies::fit(&lab, &arguments),
+        Command::Correlate(arguments) => studies::correlate(&lab, &arguments),
+        Command::Qualify(arguments) => studies::qualify(&lab, &arguments),
+        Command::Compare(arguments) => studies::compare(&lab, &arguments),
+        Command::Package(arguments) => package::run(&lab, &arguments),
     }
 }

@@ -11,6 +11,9 @@ use serde::Deserialize;
 
 use crate::usage::wrong_usage;
 
+/// The name of a project's own plan.
+pub const DEFAULT_PLAN: &str = "qualify.toml";
+
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
 pub struct Settings {
@@ -131,10 +134,9 @@ impl Project {
             return Ok(None);
         };
         let workspace = workspace_of(&manifest)?;
-        let package = workspace
-            .packages
-            .iter()
-            .find(|package| crate::files::is_same_file(package.manifest_path.as_ref(), &manifest));
+        let package = workspace.packages.iter().find(|package| {
+            ami_lab::files::is_same_file(package.manifest_path.as_ref(), &manifest)
+        });
         package
             .filter(|package| is_model(package))
             .map(|package| Self::new(&workspace, package))
@@ -195,6 +197,11 @@ impl Project {
             .parent()
             .unwrap_or(&self.package.manifest_path)
             .as_ref()
+    }
+
+    /// Its own plan, if it has one.
+    pub fn plan(&self) -> Option<PathBuf> {
+        Some(self.folder().join(DEFAULT_PLAN)).filter(|path| path.is_file())
     }
 
     /// The further models that `with` names.

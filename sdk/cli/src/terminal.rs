@@ -2,19 +2,16 @@
 
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 
 use ami_format::check::{Finding, Severity};
+use ami_report::printable;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use clap::builder::styling::AnsiColor;
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Text from models and files must not steer the terminal.
-pub fn printable(text: impl Display) -> String {
-    text.to_string()
-        .replace(|c: char| c.is_control() && c != '\n', " ")
-}
+use crate::flags::spelt;
 
 pub fn coloured(colour: AnsiColor, text: impl Display) -> String {
     let style = colour.on_default().bold();
@@ -25,6 +22,8 @@ static PRINT_FAILURE: OnceLock<io::Error> = OnceLock::new();
 
 /// A failure is kept for the end of the command, which can still write its files.
 pub fn print(text: impl Display) {
+    end_progress();
+    let text = spelt(&text.to_string());
     let mut stdout = anstream::stdout();
     let written = writeln!(stdout, "{text}").and_then(|()| stdout.flush());
 
@@ -44,7 +43,8 @@ pub fn require_all_printed() -> anyhow::Result<()> {
 }
 
 pub fn print_aside(text: impl Display) {
-    let _ = writeln!(anstream::stderr(), "{text}");
+    end_progress();
+    let _ = writeln!(anstream::stderr(), "{}", spelt(&text.to_string()));
 }
 
 static IS_QUIET: AtomicBool = AtomicBool::new(false);
@@ -63,17 +63,9 @@ fn is_quiet() -> bool {
 
 pub fn status(verb: &str, text: impl Display) {
     if !is_quiet() {
-        status_aloud(verb, text);
+        let verb = coloured(AnsiColor::Green, format_args!("{verb:>12}"));
+        print_aside(format_args!("{verb} {}", printable(text)));
     }
-}
-
-/// Also within [`quietly`].
-pub fn status_aloud(verb: &str, text: impl Display) {
-    print_aside(format_args!(
-        "{} {}",
-        coloured(AnsiColor::Green, format_args!("{verb:>12}")),
-        printable(text)
-    ));
 }
 
 fn remark(colour: AnsiColor, kind: &str, text: impl Display) {
@@ -98,16 +90,26 @@ pub fn error(text: impl Display) {
     remark(AnsiColor::Red, "error", text);
 }
 
-/// A bar that draws itself only on a terminal.
-pub fn progress(verb: &str, unit: &str, total: usize) -> ProgressBar {
-    if is_quiet() {
-        return ProgressBar::hidden();
+static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
+
+/// Moves a bar, which draws itself only on a terminal. The next line of text takes its place.
+pub fn progress(verb: &str, unit: &str, done: usize, total: usize) {
+    let start = || {
+        let template =
+            format!("{verb:>12} [{{bar:40}}] {{human_pos}}/{{human_len}} {unit}, {{eta}} left");
+        let style = ProgressStyle::with_template(&template)
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        ProgressBar::new(total as u64).with_style(style.progress_chars("=> "))
+    };
+    if let Ok(mut bar) = BAR.lock() {
+        bar.get_or_insert_with(start).set_position(done as u64);
     }
-    let template =
-        format!("{verb:>12} [{{bar:40}}] {{human_pos}}/{{human_len}} {unit}, {{eta}} left");
-    let style =
-        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(total as u64).with_style(style.progress_chars("=> "))
+}
+
+fn end_progress() {
+    if let Some(bar) = BAR.lock().ok().and_then(|mut bar| bar.take()) {
+        bar.finish_and_clear();
+    }
 }
 
 /// A finding as rustc would show it.
@@ -117,7 +119,7 @@ pub fn render(finding: &Finding) -> String {
     } else {
         Level::WARNING
     };
-    let path = crate::files::shown(&finding.file);
+    let path = ami_lab::files::shown(&finding.file);
     let mut group = Group::with_title(
         level
             .primary_title(&finding.message)
@@ -139,16 +141,4 @@ pub fn render(finding: &Finding) -> String {
     }
     Renderer::styled().render(&[group.element(Level::HELP.message(printable(&finding.help)))])
         + "\n"
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// Pairs of a label and its figure, and then `more` lines.
-pub fn labelled(rows: &[[String; 2]], more: impl IntoIterator<Item = String>) -> String {
-    let lines = rows
-        .iter()
-        .map(|[label, figure]| format!("{label:<17}{figure}"));
-    printable(lines.chain(more).collect::<Vec<_>>().join("\n"))
 }

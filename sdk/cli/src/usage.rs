@@ -1,18 +1,13 @@
 //! Errors in how the command was called, as opposed to those in a model or a file. They exit with status 2.
 
-use std::fmt;
-
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct WrongUsage(String);
-
-impl fmt::Display for WrongUsage {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for WrongUsage {}
 
 pub fn wrong_usage(message: impl Into<String>) -> anyhow::Error {
     WrongUsage(message.into()).into()
+}
+
+pub fn is_wrong_usage(error: &anyhow::Error) -> bool {
+    error.is::<WrongUsage>() || error.downcast_ref().is_some_and(ami_lab::Error::is_usage)
 }

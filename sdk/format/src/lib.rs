@@ -8,7 +8,8 @@
 pub mod ami;
 #[cfg(feature = "files")]
 pub mod check;
-mod encoding;
+#[doc(hidden)]
+pub mod decode;
 mod error;
 #[cfg(feature = "files")]
 mod finding;
@@ -22,7 +23,7 @@ pub mod library;
 #[doc(hidden)]
 pub mod params;
 #[doc(hidden)]
-pub mod table;
+pub mod sheet;
 #[cfg(feature = "files")]
 mod text;
 pub mod tree;

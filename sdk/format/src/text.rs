@@ -1,93 +1,34 @@
 //! Text files as people save them.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
+use std::ops::Range;
 use std::path::Path;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE};
 
-use crate::encoding::sniff;
+use crate::decode::{LOST, bytes_of, text_of};
 use crate::finding::{Code, Findings};
 
-const MAX_BYTES: u64 = 256 << 20;
-
-/// A decoded text file that remembers its encoding, so that it can be written back byte for byte.
+/// A decoded text file that remembers its bytes, so that it can be written back unchanged.
 #[derive(Clone, Debug)]
 pub struct TextFile {
     text: String,
-    mark: &'static [u8],
-    encoding: Encoding,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Encoding {
-    Utf8,
-    Utf16 { big_endian: bool },
-    Windows1252,
+    /// `None` if they are those of the text.
+    bytes: Option<Vec<u8>>,
 }
 
 impl TextFile {
     /// Reads a file of at most 256 MiB.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let too_large = || io::Error::other("the file is larger than the limit of 256 MiB");
-        let file = File::open(path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => {
-                io::Error::new(error.kind(), "it does not exist; check the path")
-            }
-            _ => error,
-        })?;
-        let size = file.metadata()?.len();
-        if size > MAX_BYTES {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        // A pipe or a device reports no size.
-        if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-            return Err(too_large());
-        }
-        Self::decode(bytes)
+        Self::decode(bytes_of(path, 256)?)
     }
 
-    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark; anything else is taken for Windows-1252.
-    pub fn decode(mut bytes: Vec<u8>) -> io::Result<Self> {
-        let (mark, big_endian) = sniff(&bytes);
-        bytes.drain(..mark.len());
-        let (text, encoding) = match big_endian {
-            Some(big_endian) => {
-                let (pairs, odd) = bytes.as_chunks();
-                let unit = if big_endian {
-                    u16::from_be_bytes
-                } else {
-                    u16::from_le_bytes
-                };
-                let text = char::decode_utf16(pairs.iter().copied().map(unit))
-                    .collect::<Result<String, _>>();
-                let damaged = || {
-                    io::Error::other(
-                        "the file starts as UTF-16 but is damaged; save it again as plain text",
-                    )
-                };
-                (
-                    text.ok().filter(|_| odd.is_empty()).ok_or_else(damaged)?,
-                    Encoding::Utf16 { big_endian },
-                )
-            }
-            None => match String::from_utf8(bytes) {
-                Ok(text) => (text, Encoding::Utf8),
-                Err(error) => (
-                    WINDOWS_1252
-                        .decode_without_bom_handling(error.as_bytes())
-                        .0
-                        .into(),
-                    Encoding::Windows1252,
-                ),
-            },
-        };
-        Ok(Self {
-            text,
-            mark,
-            encoding,
-        })
+    /// Decodes UTF-8, or UTF-16 with a byte-order mark. Other bytes become U+FFFD, and a single NUL is dropped, so
+    /// that the ASCII of any file can be read.
+    pub fn decode(bytes: Vec<u8>) -> io::Result<Self> {
+        let text = text_of(&bytes);
+        let bytes = (bytes != text.as_bytes()).then_some(bytes);
+        Ok(Self { text, bytes })
     }
 
     /// The decoded text, without a byte-order mark and with its line ends as they were.
@@ -95,35 +36,78 @@ impl TextFile {
         &self.text
     }
 
-    /// `text` in this file's encoding. For the file's own text these are the bytes that were read.
+    /// `text` in this file's form of Unicode. For the file's own text these are the bytes that were read.
     pub fn encode(&self, text: &str) -> Vec<u8> {
-        let mut bytes = self.mark.to_vec();
-        match self.encoding {
-            Encoding::Utf8 => bytes.extend(text.as_bytes()),
-            Encoding::Utf16 { big_endian: true } => {
-                bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes))
-            }
-            Encoding::Utf16 { big_endian: false } => {
-                bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes))
-            }
-            Encoding::Windows1252 => bytes.extend(&*WINDOWS_1252.encode(text).0),
+        if text == self.text {
+            return self.bytes().into();
+        }
+        self.edited(vec![(0..self.text.len(), text.into())])
+    }
+
+    /// The file with these spans of its text replaced, and every other byte as it was.
+    pub(crate) fn edited(&self, mut edits: Vec<(Range<usize>, String)>) -> Vec<u8> {
+        let mut bytes = self.bytes().to_vec();
+        edits.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
+        for (span, new) in edits {
+            let units = new.encode_utf16();
+            let new: Vec<u8> = match Encoding::for_bom(self.bytes()) {
+                Some((marked, _)) if marked == UTF_16BE => {
+                    units.flat_map(u16::to_be_bytes).collect()
+                }
+                // Without a mark an edit begins after the NUL, which suits either order.
+                _ if self.is_wide() => units.flat_map(u16::to_le_bytes).collect(),
+                _ => new.into(),
+            };
+            bytes.splice(self.byte_at(span.start)..self.byte_at(span.end), new);
         }
         bytes
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.bytes.as_deref().unwrap_or(self.text.as_bytes())
+    }
+
+    /// Whether it has two bytes for each character, of which one is NUL for ASCII.
+    fn is_wide(&self) -> bool {
+        let nuls = memchr::memchr_iter(0, self.bytes()).count();
+        4 * nuls > self.bytes().len()
+    }
+
+    /// Where the character at this offset of the text stands among the bytes.
+    fn byte_at(&self, offset: usize) -> usize {
+        let bytes = self.bytes();
+        let before = &self.text[..offset];
+        let (marked, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+        if marked != UTF_8 {
+            return bytes.len().min(mark + 2 * before.encode_utf16().count());
+        }
+
+        let past_nul = |at: usize| at + usize::from(bytes.get(at) == Some(&0));
+        before.chars().fold(past_nul(mark), |at, character| {
+            let next = bytes[at..bytes.len().min(at + 4)].utf8_chunks().next();
+            match next {
+                _ if character == '\0' => at + 1,
+                Some(lost) if lost.valid().is_empty() => past_nul(at + lost.invalid().len()),
+                _ => past_nul(at + character.len_utf8()),
+            }
+        })
     }
 
     /// Reports, once each, the ways of saving a file that IBIS forbids.
     pub(crate) fn check_form(&self, findings: &mut Findings) {
         let fix = "save the file as plain ASCII with LF or CRLF line ends";
-        if matches!(self.encoding, Encoding::Utf16 { .. }) {
-            findings.add(Code::Encoding, 0..0, "the file is saved as UTF-16", fix);
-        } else if !self.mark.is_empty() {
-            findings.add(
-                Code::Encoding,
-                0..0,
-                "the file starts with a byte-order mark",
-                fix,
-            );
+        let form = match &self.bytes {
+            Some(_) if self.is_wide() => Some("the file is saved as UTF-16"),
+            Some(bytes) if bytes.contains(&0) => Some("the file has a NUL byte"),
+            Some(bytes) => {
+                Encoding::for_bom(bytes).map(|_| "the file starts with a byte-order mark")
+            }
+            None => None,
+        };
+        if let Some(message) = form {
+            findings.add(Code::Encoding, 0..0, message, fix);
         }
+
         let bytes = without_end_mark(&self.text).as_bytes();
         let is_illegal = |byte: u8| !matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
         // Without an early exit, the test of a whole chunk is vectorised.
@@ -139,14 +123,12 @@ impl TextFile {
                 .map(|offset| start + offset)
             && let Some(character) = self.text[at..].chars().next()
         {
-            let source = if self.encoding == Encoding::Windows1252 {
-                " (read as Windows-1252)"
-            } else {
-                ""
+            let shown = match self.bytes().get(self.byte_at(at)) {
+                Some(byte) if character == LOST => format!("the byte {byte:#04X}"),
+                _ => format!("{character:?}"),
             };
-            let message = format!(
-                "{character:?}{source} is not printable ASCII; only the first such character is shown"
-            );
+            let message =
+                format!("{shown} is not printable ASCII; only the first such character is shown");
             findings.add(
                 Code::NotAscii,
                 at..at + character.len_utf8(),

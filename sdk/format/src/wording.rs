@@ -16,6 +16,40 @@ impl Display for Number {
     }
 }
 
+impl Number {
+    /// With so many significant digits.
+    pub fn rounded(value: f64, digits: usize) -> Self {
+        Self(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+    }
+
+    /// A count stays whole, and any other number has five digits.
+    pub fn short(value: f64) -> Self {
+        if value.fract() == 0.0 {
+            Self(value)
+        } else {
+            Self::rounded(value, 5)
+        }
+    }
+}
+
+/// Shows the frequency of a jitter in kHz or MHz.
+#[derive(Clone, Copy, Debug)]
+pub struct Hertz(pub f64);
+
+impl Display for Hertz {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            ..1e6 => write!(formatter, "{} kHz", Number(self.0 / 1e3)),
+            _ => write!(formatter, "{} MHz", Number(self.0 / 1e6)),
+        }
+    }
+}
+
+/// As in `1 error` and `2 errors`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// The start of a user's text, short and printable enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     let mut rest = text.chars();

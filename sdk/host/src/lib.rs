@@ -44,13 +44,16 @@ mod signal;
 
 pub use channel::{Channel, Ports};
 #[doc(hidden)]
-pub use conformance::{Answer, Datasheet, Family, Task, Trial};
+pub use conformance::{Answer, Datasheet, Failure, Family, Task, Trial};
 pub use conformance::{Conformance, Outcome, Report, Verdict};
-pub use error::Error;
+pub use error::{
+    ChannelError, Error, FileKind, KitError, Limit, ModelError, SettingError, Trespass,
+    UnsupportedError,
+};
 pub use kit::Corner;
 pub use link::{
-    AtRepeater, Curve, Device, End, Flow, Link, ModelResult, Part, Phase, Response, SampledAt,
-    Simulation, Statistical, Training, Warning, WarningCode, Waves,
+    AtRepeater, BadPath, Curve, Device, End, Ends, Flow, Link, ModelResult, Part, Phase, Response,
+    SampledAt, SettingPath, Simulation, Statistical, Training, Warning, WarningCode, Waves,
 };
 #[doc(hidden)]
 pub use link::{Inside, Pictures, Watch};

@@ -57,6 +57,14 @@ macro_rules! export_model {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __export {
+    // The SDK's tests link many models into one program, each as a module that exports no symbol.
+    (@symbol $function:item) => {
+        #[cfg(not(ami_sdk_linked))]
+        #[unsafe(no_mangle)]
+        $function
+        #[cfg(ami_sdk_linked)]
+        $function
+    };
     (@optional) => { ::core::option::Option::None };
     (@optional $function:ident) => { ::core::option::Option::Some($function as $crate::__private::abi::AmiGetWaveFn) };
     ($model:ty, $kind:ident, [$($get_wave:ident)?], [$($resolve:ident)?]) => {
@@ -69,7 +77,10 @@ macro_rules! __export {
 
             impl $crate::__private::Export for __ThisModel {
                 type Model = $model;
+                #[cfg(not(ami_sdk_linked))]
                 const NAME: &'static str = ::core::env!("CARGO_CRATE_NAME");
+                #[cfg(ami_sdk_linked)]
+                const NAME: &'static str = $crate::__private::last_segment(::core::module_path!());
                 const KIND: $crate::__private::Kind = $crate::__private::Kind::$kind;
                 const IS_DEBUG: bool = ::core::cfg!(ami_sdk_debug);
                 const RESOLVES: bool = !::core::stringify!($($resolve)?).is_empty();
@@ -87,8 +98,7 @@ macro_rules! __export {
                 }
             }
 
-            #[unsafe(no_mangle)]
-            unsafe extern "C" fn AMI_Init(
+            $crate::__export!(@symbol unsafe extern "C" fn AMI_Init(
                 matrix: *mut f64,
                 rows: c_long,
                 aggressors: c_long,
@@ -101,11 +111,10 @@ macro_rules! __export {
             ) -> c_long {
                 // SAFETY: both functions have the standard's contract.
                 unsafe { $crate::__private::init::<__ThisModel>(matrix, rows, aggressors, sample_interval, bit_time, input, output, handle, msg) }
-            }
+            });
 
             $(
-                #[unsafe(no_mangle)]
-                unsafe extern "C" fn $get_wave(
+                $crate::__export!(@symbol unsafe extern "C" fn $get_wave(
                     wave: *mut f64,
                     size: c_long,
                     clock_times: *mut f64,
@@ -114,26 +123,23 @@ macro_rules! __export {
                 ) -> c_long {
                     // SAFETY: both functions have the standard's contract.
                     unsafe { $crate::__private::get_wave::<__ThisModel>(wave, size, clock_times, output, handle) }
-                }
+                });
             )?
 
-            #[unsafe(no_mangle)]
-            unsafe extern "C" fn AMI_Close(handle: *mut c_void) -> c_long {
+            $crate::__export!(@symbol unsafe extern "C" fn AMI_Close(handle: *mut c_void) -> c_long {
                 // SAFETY: both functions have the standard's contract.
                 unsafe { $crate::__private::close::<__ThisModel>(handle) }
-            }
+            });
 
             $(
-                #[unsafe(no_mangle)]
-                unsafe extern "C" fn $resolve(bit_time: f64, input: *mut c_char, output: *mut *mut c_char) -> c_long {
+                $crate::__export!(@symbol unsafe extern "C" fn $resolve(bit_time: f64, input: *mut c_char, output: *mut *mut c_char) -> c_long {
                     // SAFETY: both functions have the standard's contract.
                     unsafe { $crate::__private::resolve::<__ThisModel>(bit_time, input, output) }
-                }
+                });
 
-                #[unsafe(no_mangle)]
-                extern "C" fn AMI_Resolve_Close(output: *mut c_char) -> c_long {
+                $crate::__export!(@symbol extern "C" fn AMI_Resolve_Close(output: *mut c_char) -> c_long {
                     $crate::__private::resolve_close(output)
-                }
+                });
             )?
 
             // `cargo ami` sets this for its trial library, which is never shipped.
@@ -182,6 +188,16 @@ pub trait Export {
 
     /// The out string for calls that have no instance to own one.
     fn no_instance() -> &'static OnceCell<CString>;
+}
+
+/// Of a module's path.
+#[doc(hidden)]
+pub const fn last_segment(path: &str) -> &str {
+    let mut start = path.len();
+    while start > 0 && path.as_bytes()[start - 1] != b':' {
+        start -= 1;
+    }
+    path.split_at(start).1
 }
 
 /// A model as [`export_model!`] exported it: the type of `AMI_MODEL`.

@@ -139,11 +139,10 @@ fn graft(
         project, algorithm, ..
     } in models
     {
-        let own = project
-            .settings
-            .analog
-            .as_ref()
-            .filter(|own| crate::files::is_same_file(&project.folder().join(&own.file), &path));
+        let own =
+            project.settings.analog.as_ref().filter(|own| {
+                ami_lab::files::is_same_file(&project.folder().join(&own.file), &path)
+            });
         let own = own.with_context(|| {
             format!(
                 "{} is in the same component, so its `analog` must name the same file",

@@ -3,22 +3,44 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use cargo_metadata::{DependencyKind, MetadataCommand, Package};
+use wait_timeout::ChildExt;
 
 use super::platform::Platform;
 use super::tools::{INSTALL_CARGO_C, Toolchain, missing_target, zig_linker};
 use crate::arguments::Builder;
 use crate::project::Project;
-use crate::{files, terminal};
+use crate::{interrupt, outputs, terminal};
+
+/// A signal that a study has put off ends the build at once.
+fn succeeds(command: &mut Command) -> std::io::Result<bool> {
+    let mut cargo = command.spawn()?;
+    loop {
+        if let Some(status) = cargo.wait_timeout(Duration::from_millis(200))? {
+            return Ok(status.success());
+        }
+        if interrupt::is_pending() {
+            cargo.kill()?;
+        }
+    }
+}
 
 pub struct Compiler<'a> {
     pub project: &'a Project,
     pub toolchain: Toolchain,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    pub fn of(project: &'a Project) -> Result<Self> {
+        Ok(Self {
+            project,
+            toolchain: Toolchain::of(project.folder())?,
+        })
+    }
+
     /// Each kind of build has a folder of its own, since all of them give the library one name.
     pub fn target_folder(&self, kind: &str) -> PathBuf {
         self.project
@@ -53,7 +75,7 @@ impl Compiler<'_> {
         let library = platform.built_name(&self.project.name);
         self.evict_namesake(&folder.join("deps"), &library)?;
 
-        if command.status().context("cannot run cargo")?.success() {
+        if succeeds(command).context("cannot run cargo")? {
             return Ok(folder.join(library));
         }
         let name = &self.project.package.name;
@@ -79,7 +101,7 @@ impl Compiler<'_> {
             fs::remove_file(&stale)
                 .with_context(|| format!("cannot remove {}", stale.display()))?;
         }
-        files::write_whole(&record, origin.as_bytes())
+        outputs::write_whole(&record, origin.as_bytes())
     }
 
     /// The builder to use, and the words that tell the user so.
@@ -114,8 +136,41 @@ impl Compiler<'_> {
         builder: Builder,
         glibc: Option<u32>,
     ) -> Result<PathBuf> {
-        let (triple, glibc) = (&*platform.triple, glibc.filter(|_| !platform.is_windows));
+        let (mut command, folder) = self.shipping_command(platform, builder, glibc, &[])?;
+        self.run(&mut command, platform, &folder)
+    }
+
+    /// Compiles the shipped libraries of `others` with its own in one call, so that they are linked side by side.
+    /// Each is still built by itself afterwards, which finds it up to date or tells what is wrong with it.
+    pub fn prepare_with(
+        &self,
+        others: &[Compiler],
+        platform: &Platform,
+        builder: Builder,
+        glibc: Option<u32>,
+    ) -> Result<()> {
+        let (mut command, folder) = self.shipping_command(platform, builder, glibc, others)?;
+        for compiler in others.iter().chain([self]) {
+            compiler.evict_namesake(
+                &folder.join("deps"),
+                &platform.built_name(&compiler.project.name),
+            )?;
+        }
+        succeeds(&mut command).map(drop).context("cannot run cargo")
+    }
+
+    /// The command, and the folder that it leaves its libraries in.
+    fn shipping_command(
+        &self,
+        platform: &Platform,
+        builder: Builder,
+        glibc: Option<u32>,
+        others: &[Compiler],
+    ) -> Result<(Command, PathBuf)> {
+        let triple = &*platform.triple;
+        let glibc = glibc.filter(|_| !platform.is_windows);
         let (subcommand, kind, arguments) = match builder {
+            Builder::Cargo if !others.is_empty() => ("build", "cargo", &["--lib"][..]),
             Builder::Cargo => ("rustc", "cargo", &["--lib", "--crate-type", "cdylib"][..]),
             Builder::CargoC => ("cbuild", "cargo-c", &["--library-type", "cdylib"][..]),
         };
@@ -127,10 +182,10 @@ impl Compiler<'_> {
             .rustflags(triple)?
             .map(|flags| flags.flags)
             .unwrap_or_default();
-        if flags
+        let is_tied = flags
             .iter()
-            .any(|flag| flag.contains("target-cpu") || flag.contains("+avx"))
-        {
+            .any(|flag| flag.contains("target-cpu") || flag.contains("+avx"));
+        if is_tied && others.is_empty() {
             terminal::warning(
                 "your rustflags tie the library to one kind of processor, and it will crash on others; remove them before shipping",
             );
@@ -172,7 +227,10 @@ impl Compiler<'_> {
         ] {
             command.env(format!("CARGO_PROFILE_RELEASE_{key}"), value);
         }
-        self.run(&mut command, platform, &folder.join(triple).join("release"))
+        for other in others {
+            command.args(["--package", &other.project.package.name]);
+        }
+        Ok((command, folder.join(triple).join("release")))
     }
 
     /// Panic messages name source files, and must not give away the author's folders. Cargo already names those of

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use ami_format::check::{Code, Severity, check_file};
 use ami_format::ibs::is_inside_folder;
+use ami_lab::files;
 use anyhow::{Context, Result, bail};
 
 use super::platform::Platform;
-use crate::{files, terminal};
+use crate::{outputs, terminal};
 
 #[derive(Default)]
 pub struct Contents {
@@ -75,7 +76,7 @@ impl Contents {
         let staged = fs::create_dir_all(out).and_then(|()| tempfile::tempdir_in(out));
         let staged = staged.with_context(|| format!("cannot write in {}", out.display()))?;
         for (name, bytes) in &self.files {
-            files::write_whole(&staged.path().join(name), bytes)?;
+            outputs::write_whole(&staged.path().join(name), bytes)?;
         }
         check(staged.path(), folder, model)?;
         // The .ibs goes last, so that it never names a file that is not there yet.

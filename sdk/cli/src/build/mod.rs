@@ -15,12 +15,13 @@ use std::sync::{Mutex, PoisonError};
 use ami_format::Version;
 use ami_format::ami::{AmiFile, VersionChoice};
 use ami_format::ibs::Algorithm;
+use ami_lab::files;
 use anyhow::{Context, Result, anyhow, bail};
 
 use crate::arguments::Build;
 use crate::project::Project;
+use crate::terminal;
 use crate::usage::wrong_usage;
-use crate::{files, terminal};
 use analog::Built;
 use compile::Compiler;
 use kit::Contents;
@@ -60,6 +61,9 @@ pub enum Purpose {
 
 pub fn run(arguments: &Build, purpose: Purpose) -> Result<()> {
     let projects = Project::select(&arguments.package, arguments.workspace)?;
+    if purpose == Purpose::Shipping {
+        prepare_together(&projects, arguments)?;
+    }
     for project in &projects {
         build_kit(project, arguments, purpose)?;
     }
@@ -68,6 +72,28 @@ pub fn run(arguments: &Build, purpose: Purpose) -> Result<()> {
         terminal::note(
             "a debug library is slow, and names your source files; `cargo ami package` builds the one to ship",
         );
+    }
+    Ok(())
+}
+
+/// Most of the time of a shipped library goes to a step on one core, so several are best compiled at once.
+fn prepare_together(projects: &[Project], arguments: &Build) -> Result<()> {
+    let compilers: Vec<Compiler> = projects.iter().map(Compiler::of).collect::<Result<_>>()?;
+    let Some((first, others)) = compilers
+        .split_first()
+        .filter(|(_, others)| !others.is_empty())
+    else {
+        return Ok(());
+    };
+    let (builder, _) = first.choose_builder(arguments.builder)?;
+    for other in others {
+        if other.choose_builder(arguments.builder)?.0 != builder {
+            return Ok(());
+        }
+    }
+
+    for platform in platforms(first.project, arguments)? {
+        first.prepare_with(others, &platform, builder, arguments.glibc)?;
     }
     Ok(())
 }
@@ -175,10 +201,7 @@ fn build_model<'a>(
     contents: &mut Contents,
 ) -> Result<Built<'a>> {
     let name = &project.name;
-    let compiler = Compiler {
-        project,
-        toolchain: Toolchain::of(project.folder())?,
-    };
+    let compiler = Compiler::of(project)?;
     let builder = (purpose == Purpose::Shipping)
         .then(|| compiler.choose_builder(arguments.builder))
         .transpose()?;

@@ -137,7 +137,7 @@ pub fn zig_linker(folder: &Path, platform: &Platform, glibc_minor: u32) -> Resul
     };
     let path = folder.join(format!("zig-{processor}.{extension}"));
     if std::fs::read(&path).ok().as_deref() != Some(script.as_bytes()) {
-        crate::files::write_whole(&path, script.as_bytes())?;
+        crate::outputs::write_whole(&path, script.as_bytes())?;
     }
     #[cfg(unix)]
     std::fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o755))?;

@@ -13,13 +13,14 @@ use std::path::Path;
 use ami_format::ami::{AmiFile, Role, Usage, reserved};
 use ami_format::check::Severity;
 use ami_format::{TextFile, Version};
+use ami_lab::files;
 use anyhow::{Context, Result, bail};
 use cargo_metadata::MetadataCommand;
 
 use crate::arguments::{End, New, Template};
-use crate::qualify::DEFAULT_PLAN;
+use crate::project::DEFAULT_PLAN;
 use crate::usage::wrong_usage;
-use crate::{files, terminal};
+use crate::{outputs, terminal};
 use source::Source;
 
 macro_rules! template {
@@ -191,7 +192,7 @@ fn stand_apart_if_needed(manifest: &Path) -> Result<()> {
         .is_err_and(|error| error.to_string().contains("workspace"))
     {
         let addition = "\n# Remove this to join the workspace above.\n[workspace]\n";
-        files::write_whole(
+        outputs::write_whole(
             manifest,
             (fs::read_to_string(manifest)? + addition).as_bytes(),
         )?;

@@ -9,9 +9,10 @@ use crate::usage::wrong_usage;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Each crate with its folder under `sdk`.
-const CRATES: [(&str, &str); 5] = [
+const CRATES: [(&str, &str); 6] = [
     ("ami-sdk", "ami"),
     ("ami-host", "host"),
+    ("ami-data", "data"),
     ("ami-dsp", "dsp"),
     ("ami-derive", "derive"),
     ("ami-format", "format"),

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use zip::write::SimpleFileOptions;
 use zip::{DateTime, System, ZipWriter};
 
-pub const CHECKSUMS: &str = "SHA256SUMS";
+const CHECKSUMS: &str = ami_report::Guide::CHECKSUMS;
 
 /// The order, the times and the permissions are fixed, so that the same kit gives the same bytes.
 pub fn zip(folder: &str, files: impl Iterator<Item = (String, Vec<u8>)>) -> Result<Vec<u8>> {

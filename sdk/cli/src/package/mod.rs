@@ -1,33 +1,28 @@
 //! `cargo ami package`.
 
 mod archive;
-mod component;
-mod guide;
-mod model;
-mod sheet;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ami_format::TextFile;
 use ami_format::ami::AmiFile;
 use ami_format::ibs::is_inside_folder;
 use ami_host::kit::KitModel;
-use anyhow::{Context, Result, bail};
+use ami_lab::{Checked, Lab, Plan, Qualification, files};
+use ami_report::{Guide, Report};
+use anyhow::{Context, Result, anyhow, bail};
 
-use crate::arguments::{Models, Package, USUAL_TIMEOUT};
+use crate::arguments::Package;
 use crate::build::{self, DRAFT_NOTE, Kit, Purpose};
-use crate::check::Checker;
+use crate::flags::spelt;
 use crate::project::Project;
-use crate::qualify::{self, DEFAULT_PLAN, Outcome, Prepared};
-use crate::{files, terminal};
-use guide::Guide;
-pub use model::Measurement;
+use crate::{outputs, studies, terminal};
 
-pub fn run(arguments: &Package) -> Result<()> {
+pub fn run(lab: &Lab, arguments: &Package) -> Result<()> {
     for project in Project::select(&arguments.build.package, arguments.build.workspace)? {
-        package(&project, arguments).with_context(|| {
+        package(lab, &project, arguments).with_context(|| {
             format!(
                 "{} was not packaged, so any archive of it is an earlier one",
                 project.name
@@ -37,63 +32,58 @@ pub fn run(arguments: &Package) -> Result<()> {
     Ok(())
 }
 
-fn package(project: &Project, arguments: &Package) -> Result<()> {
+fn package(lab: &Lab, project: &Project, arguments: &Package) -> Result<()> {
     // These come first, so that a slip in them costs no build.
-    let plan = plan_of(project, arguments)
-        .as_deref()
-        .map(Prepared::open)
-        .transpose()?;
+    let plan_path = arguments
+        .plan
+        .clone()
+        .or(project.plan())
+        .filter(|_| !arguments.no_plan);
+    let plan = plan_path.map(Plan::open).transpose()?;
     let authors_text = authors_text(project)?;
     let authors_files = authors_files(project)?;
 
     let kit = build::build_kit(project, &arguments.build, Purpose::Shipping)?;
     let trial = terminal::quietly(|| build::trial_kit(project, false))?;
-
-    let mut rigour = arguments.rigour.clone();
-    if let Some(plan) = &plan {
-        rigour.strict |= plan.check.rigour.strict;
-        if !arguments.has_own_rate {
-            rigour.rate = plan.check.rigour.rate;
-        }
-    }
-    let checker = Checker {
-        rigour: &rigour,
-        runs_models: true,
-        settings: &plan
-            .as_ref()
-            .map(|plan| plan.check.set.clone())
-            .unwrap_or_default(),
-        as_json: false,
-        is_debug: false,
-    };
-    let check = checker.check(&[kit.ibs()])?;
+    let check = check_of(arguments, plan.as_ref());
+    let checked = studies::check_aloud(lab, &[kit.ibs()], &check)?;
 
     let runs_here = KitModel::all_in(&kit.ibs())?
         .iter()
         .any(|model| model.library.is_some());
     let qualified = if runs_here { kit.ibs() } else { trial.clone() };
-    let outcomes = plan.map(|plan| qualify(&plan, &qualified)).transpose()?;
+    let qualification = plan
+        .map(|plan| qualify(lab, &plan, &qualified, checked.clone()))
+        .transpose()?;
 
+    let models = lab.describe(&kit.ibs(), &trial, &check.rigour);
     let guide = Guide {
-        kit: &kit,
-        trial: &trial,
-        rigour: &rigour,
-        check: &check,
-        outcomes: outcomes.as_deref(),
-        runs_here,
+        name: &kit.name,
+        version: &kit.version,
+        folder: &kit.folder,
+        ibs: TextFile::open(&kit.ibs())?,
+        files: kit.files.keys().cloned().collect(),
+        models: &models
+            .map_err(|cause| anyhow!("cannot describe its models in the guide: {cause}"))?,
+        rate: check.rigour.rate,
+        check: &checked,
+        cases: qualification
+            .as_ref()
+            .map(|qualification| &qualification.cases[..]),
+        ran_own_library: runs_here,
         authors_text: &authors_text,
         authors_files: authors_files.keys().cloned().collect(),
     };
     let pages = [
-        (
-            format!("{}_guide.html", kit.name),
-            guide.page()?.into_bytes(),
-        ),
-        (
-            format!("{}_parameters.html", kit.name),
-            sheet::page(&kit).into_bytes(),
-        ),
+        ("guide", guide.html()),
+        ("parameters", guide.parameter_sheet(&kit.models)),
     ];
+    let pages = pages.map(|(kind, page)| {
+        (
+            format!("{}_{kind}.html", kit.name),
+            spelt(&page).into_bytes(),
+        )
+    });
 
     let path = kit
         .folder
@@ -104,35 +94,38 @@ fn package(project: &Project, arguments: &Package) -> Result<()> {
         .into_iter()
         .chain(pages)
         .chain(authors_files);
-    files::write_whole(&path, &archive::zip(&kit.name, all)?)?;
+    outputs::write_whole(&path, &archive::zip(&kit.name, all)?)?;
     terminal::status("Packaged", files::shown(&path));
 
     remind(&kit, runs_here);
     Ok(())
 }
 
-fn plan_of(project: &Project, arguments: &Package) -> Option<PathBuf> {
-    let own = Some(project.folder().join(DEFAULT_PLAN)).filter(|path| path.is_file());
-    arguments
-        .plan
-        .clone()
-        .or(own)
-        .filter(|_| !arguments.no_plan)
+/// The flags, with the plan's settings, its strictness and, unless one is given, its rate.
+fn check_of(arguments: &Package, plan: Option<&Plan>) -> ami_lab::Check {
+    let mut check = ami_lab::Check::default();
+    check.rigour = arguments.rigour.0.clone();
+    if let Some(Plan { check: planned, .. }) = plan {
+        check.set.clone_from(&planned.set);
+        check.rigour.strict |= planned.rigour.strict;
+        if !arguments.has_own_rate {
+            check.rigour.rate = planned.rigour.rate;
+        }
+    }
+    check
 }
 
-fn qualify(plan: &Prepared, ibs: &Path) -> Result<Vec<Outcome>> {
-    let models = KitModel::all_in(ibs)?;
-    let outcomes = plan.run(&Models::of_kit(ibs, &models), USUAL_TIMEOUT)?;
-    qualify::warn_of_unused(&models, &outcomes);
+fn qualify(lab: &Lab, plan: &Plan, ibs: &Path, checked: Checked) -> Result<Qualification> {
+    let qualification = lab.qualify_checked(plan, ibs, checked)?;
+    qualification.remarks().iter().for_each(terminal::warning);
+    for (path, text) in qualification.files() {
+        outputs::write(&path, &text)?;
+    }
 
-    let advice = || {
-        format!(
-            "it fails {}, which --no-plan leaves out",
-            files::shown(&plan.path)
-        )
-    };
-    qualify::require_passed(&outcomes).with_context(advice)?;
-    Ok(outcomes)
+    let name = plan.path.as_deref().map(files::shown).unwrap_or_default();
+    studies::require_passed(&qualification.cases)
+        .with_context(|| format!("it fails {name}, which --no-plan leaves out"))?;
+    Ok(qualification)
 }
 
 fn authors_text(project: &Project) -> Result<String> {

@@ -10,6 +10,17 @@ fn noise(count: usize) -> Vec<f64> {
         .collect()
 }
 
+#[test]
+fn the_instruction_sets_are_tried_or_said_to_be_skipped() {
+    let names: Vec<&str> = available().into_iter().map(|(name, _)| name).collect();
+    assert_eq!(names.first(), Some(&"sse2"));
+    for lacking in ["avx2", "avx512"].iter().filter(|set| !names.contains(set)) {
+        // Written past the capture of the test's output.
+        let note = format!("skipped in the kernels' tests: this processor lacks {lacking}\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+    }
+}
+
 /// The output on each instruction set and for each cutting, which must all be the same bits.
 fn same_everywhere<K: Clone>(
     kernel: &K,

@@ -58,7 +58,7 @@ impl Default for Goal {
 
 /// The fewest stable poles and zeros that meet the goal or, if none do, the best that was found.
 pub fn fit(response: &Response, goal: &Goal) -> Result<Fit, Error> {
-    let (mut all, top) = points_within(response, goal).map_err(Error::Data)?;
+    let (mut all, top) = points_within(response, goal)?;
     let outliers = outliers::take_from(&mut all, 2.0 * goal.tolerance_db / DB_PER_NEPER);
 
     let as_given = Attempt::of(&all, goal);
@@ -76,26 +76,20 @@ pub fn fit(response: &Response, goal: &Goal) -> Result<Fit, Error> {
         noise_db <= MOST_NOISE_DB
             && scatter::is_uncorrelated(&misses, goal.tolerance_db / DB_PER_NEPER)
     };
-    let verdict = match best {
-        Candidate { meets: true, .. } => Verdict::Met,
-        Candidate {
-            leaves_only_noise: true,
-            ..
-        } if is_noise() => Verdict::Noisy { noise_db },
-        _ if best.error.re * DB_PER_NEPER <= goal.tolerance_db => Verdict::PhaseMissed,
-        _ if all.has_phase
-            && best_for(
-                &Points {
-                    has_phase: false,
-                    ..all.clone()
-                },
-                goal,
-            )
-            .meets =>
-        {
-            Verdict::PhaseImpossible
-        }
-        _ => Verdict::Missed,
+    let gain_alone = || Points {
+        has_phase: false,
+        ..all.clone()
+    };
+    let verdict = if best.meets {
+        Verdict::Met
+    } else if best.leaves_only_noise && is_noise() {
+        Verdict::Noisy { noise_db }
+    } else if best.error.re * DB_PER_NEPER <= goal.tolerance_db {
+        Verdict::PhaseMissed
+    } else if all.has_phase && best_for(&gain_alone(), goal).meets {
+        Verdict::PhaseImpossible
+    } else {
+        Verdict::Missed
     };
 
     let fit = Fit {
@@ -201,27 +195,22 @@ impl Attempt {
 }
 
 /// With the highest frequency among them.
-fn points_within(response: &Response, goal: &Goal) -> Result<(Points, f64), String> {
+fn points_within(response: &Response, goal: &Goal) -> Result<(Points, f64), Error> {
     // Printing may have moved a point just past a limit.
-    let is_within = |(hertz, _): &&(f64, Complex)| {
-        goal.min_frequency
-            .is_none_or(|least| *hertz >= 0.999999 * least)
-            && goal
-                .max_frequency
-                .is_none_or(|most| *hertz <= 1.000001 * most)
-    };
+    let least = 0.999999 * goal.min_frequency.unwrap_or(f64::NEG_INFINITY);
+    let most = 1.000001 * goal.max_frequency.unwrap_or(f64::INFINITY);
+    let is_within = |(hertz, _): &&(f64, Complex)| (least..=most).contains(hertz);
     let within: Vec<&(f64, Complex)> = response.points.iter().filter(is_within).collect();
 
     let count = within.len();
     if count < FEWEST_POINTS {
         let fix = match goal.min_frequency {
             _ if count == response.points.len() => "export more",
-            Some(_) => "lower --min-frequency, or raise --max-frequency",
-            None => "raise --max-frequency",
+            Some(_) => "lower ‹min_frequency›, or raise ‹max_frequency›",
+            None => "raise ‹max_frequency›",
         };
-        return Err(format!(
-            "it has {count} points to fit, and {FEWEST_POINTS} are the fewest; {fix}"
-        ));
+        let fewest = FEWEST_POINTS;
+        return Err(Error::TooFewPoints { count, fewest, fix });
     }
 
     let top = within[count - 1].0;
@@ -230,13 +219,9 @@ fn points_within(response: &Response, goal: &Goal) -> Result<(Points, f64), Stri
         logarithm: gain.ln(),
         weight: 1.0,
     };
-    Ok((
-        Points {
-            all: within.into_iter().map(point).collect(),
-            has_phase: response.has_phase,
-        },
-        top,
-    ))
+    let all = within.into_iter().map(point).collect();
+    let has_phase = response.has_phase;
+    Ok((Points { all, has_phase }, top))
 }
 
 /// Where the tolerance is out of reach, the data may be noisy. Each point then counts by how steady its neighbours are.
@@ -263,11 +248,9 @@ fn best_for(all: &Points, goal: &Goal) -> Candidate {
     }
     let floor = (0.3 * scatter::median(noises.clone())).max(tolerance.re / 8.0);
     let mut weighted = all.clone();
-    weighted
-        .all
-        .iter_mut()
-        .zip(noises)
-        .for_each(|(point, noise)| point.weight = floor / noise.hypot(floor));
+    for (point, noise) in weighted.all.iter_mut().zip(noises) {
+        point.weight = floor / noise.hypot(floor);
+    }
 
     let picked = weighted.picked();
     let search = Search {

@@ -101,10 +101,8 @@ impl Fit {
     /// Whether a pole has the highest Q that a fit may give it.
     pub fn has_sharpest_pole(&self) -> bool {
         let quality = |[real, imaginary]: &[f64; 2]| real.hypot(*imaginary) / (2.0 * real.abs());
-        self.filter
-            .poles
-            .iter()
-            .any(|pole| quality(pole) > 0.99 * HIGHEST_Q)
+        let mut poles = self.filter.poles.iter();
+        poles.any(|pole| quality(pole) > 0.99 * HIGHEST_Q)
     }
 
     /// What the filter does where no data hold it.
@@ -118,14 +116,12 @@ impl Fit {
         };
 
         let mut doubts = Vec::new();
-        let (below, above) = (
-            self.filter.dc_gain_db - decibels(lowest),
-            peak(highest, 100.0 * highest) - peak(lowest, highest),
-        );
+        let below = self.filter.dc_gain_db - decibels(lowest);
+        let above = peak(highest, 100.0 * highest) - peak(lowest, highest);
         let is_below_band = |[real, imaginary]: &[f64; 2]| real.hypot(*imaginary) < lowest / 30.0;
         if below < -20.0 && self.filter.zeros.iter().any(is_below_band) {
             doubts.push(
-                "the circuit is AC-coupled, and so will the model be: its baseline wanders, and Init's response is too short to show that; --min-frequency leaves the low corner out".into(),
+                "the circuit is AC-coupled, and so will the model be: its baseline wanders, and Init's response is too short to show that; ‹min_frequency› leaves the low corner out".into(),
             );
         } else if below.abs() > 3.0 {
             doubts.push(format!("the fit moves by {below:.0} dB from the lowest point to DC; data from a lower frequency would confirm that"));

@@ -1,45 +1,17 @@
 //! Works out which columns of a frequency response belong together.
 
-use ami_format::table::{Candidate, Part, Trace, chosen};
+use ami_data::{Columns, Curve, Legs, Listing, Part, Probe, Trace};
 
 use super::options::{Format, Reading};
+use crate::error::Error;
 
-/// One column, or the two of a complex gain.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Curve<'a> {
-    /// The gain, or its real part.
-    pub first: &'a Trace,
-    /// The phase, or the imaginary part.
-    pub second: Option<&'a Trace>,
-}
-
-impl<'a> Curve<'a> {
-    pub(super) fn alone(first: &'a Trace) -> Self {
-        let second = None;
-        Self { first, second }
-    }
-
-    fn of([first, second]: [&'a Trace; 2]) -> Self {
-        let second = Some(second);
-        Self { first, second }
-    }
-
-    pub(super) fn both(self) -> impl Iterator<Item = &'a Trace> {
-        [self.first].into_iter().chain(self.second)
-    }
-}
-
-impl Candidate for Curve<'_> {
-    fn traces(&self) -> Vec<&Trace> {
-        self.both().collect()
-    }
+fn pair<'a>([first, second]: [&'a Trace; 2]) -> Curve<'a> {
+    let second = Some(second);
+    Curve { first, second }
 }
 
 /// Run by run, and in each from left to right.
-pub(super) fn curves<'a>(
-    traces: &[&'a Trace],
-    reading: &Reading,
-) -> Result<Vec<Curve<'a>>, String> {
+pub(super) fn curves<'a>(traces: &[&'a Trace], reading: &Reading) -> Result<Vec<Curve<'a>>, Error> {
     let given = reading.format;
     let mut curves = Vec::new();
     for run in grouped(traces, |trace| trace.run.clone()) {
@@ -47,7 +19,7 @@ pub(super) fn curves<'a>(
         let in_twos = || {
             let (twos, rest) = run.as_chunks::<2>();
             let is_given = given.is_some_and(Format::has_phase) && rest.is_empty();
-            is_given.then(|| twos.iter().copied().map(Curve::of).collect())
+            is_given.then(|| twos.iter().copied().map(pair).collect())
         };
 
         let to_choose = || {
@@ -67,18 +39,15 @@ pub(super) fn curves<'a>(
 }
 
 fn grouped<'a>(traces: &[&'a Trace], key: impl Fn(&Trace) -> String) -> Vec<Vec<&'a Trace>> {
-    let (mut keys, mut groups) = (Vec::new(), Vec::<Vec<&Trace>>::new());
+    let mut groups: Vec<(String, Vec<&Trace>)> = Vec::new();
     for trace in traces {
         let key = key(trace);
-        match keys.iter().position(|known| *known == key) {
-            Some(group) => groups[group].push(trace),
-            None => {
-                keys.push(key);
-                groups.push(vec![trace]);
-            }
+        match groups.iter_mut().find(|(known, _)| *known == key) {
+            Some((_, group)) => group.push(trace),
+            None => groups.push((key, vec![trace])),
         }
     }
-    groups
+    groups.into_iter().map(|(_, group)| group).collect()
 }
 
 /// If the columns of each name make one curve.
@@ -88,15 +57,13 @@ fn paired_by_name<'a>(run: &[&'a Trace], given: Option<Format>) -> Option<Vec<Cu
         [only] => Some(only),
         _ => None,
     };
-    let curves: Vec<Curve> = names.iter().map(curve).collect::<Option<_>>()?;
+    let mut curves: Vec<Curve> = names.iter().map(curve).collect::<Option<_>>()?;
 
     // A column that says nothing of itself is no curve beside those that have a phase.
     let is_bare = |curve: &Curve| curve.second.is_none() && curve.first.heading().part().is_none();
     let has_phase = curves.iter().any(|curve| curve.second.is_some());
-    let kept = curves
-        .into_iter()
-        .filter(|curve| !has_phase || !is_bare(curve));
-    Some(kept.collect())
+    curves.retain(|curve| !has_phase || !is_bare(curve));
+    Some(curves)
 }
 
 /// The first gain with the first phase, and so on. Columns in another unit may repeat the same curves.
@@ -106,10 +73,7 @@ fn paired_in_order<'a>(traces: &[&'a Trace], given: Option<Format>) -> Option<Ve
         traces.iter().copied().filter(has_part).collect()
     };
     let zipped = |firsts: &[&'a Trace], seconds: &[&'a Trace]| -> Option<Vec<Curve<'a>>> {
-        let pairs = firsts
-            .iter()
-            .zip(seconds)
-            .map(|(first, second)| Curve::of([first, second]));
+        let pairs = firsts.iter().zip(seconds).map(|(a, b)| pair([a, b]));
         (!firsts.is_empty() && firsts.len() == seconds.len()).then(|| pairs.collect())
     };
 
@@ -138,29 +102,23 @@ fn paired_in_order<'a>(traces: &[&'a Trace], given: Option<Format>) -> Option<Ve
         let gains = gains.iter().find(is_one_curve).unwrap_or(&gains[3]);
         return (!gains.is_empty()).then(|| gains.iter().copied().map(Curve::alone).collect());
     }
-    let mut pairings = phases
-        .iter()
-        .flat_map(|phases| gains.iter().map(move |gains| (gains, phases)));
-    pairings.find_map(|(gains, phases)| zipped(gains, phases))
+    let with_gains = |phases: &Vec<_>| gains.iter().find_map(|gains| zipped(gains, phases));
+    phases.iter().find_map(with_gains)
 }
 
 /// Each gain with a phase that follows it, for a user to choose from.
 fn paired_with_neighbours<'a>(run: &[&'a Trace]) -> Vec<Curve<'a>> {
-    let is_second = |trace: &Trace| {
-        matches!(
-            trace.heading().part(),
-            Some(Part::Imaginary | Part::Degrees | Part::Radians | Part::Phase)
-        )
-    };
+    let seconds = [Part::Imaginary, Part::Degrees, Part::Radians, Part::Phase].map(Some);
+    let part = |trace: &Trace| trace.heading().part();
     let curve = |place: usize| {
-        let (first, part) = (run[place], run[place].heading().part());
+        let first = run[place];
+        let is_real = part(first) == Some(Part::Real);
         let is_partner = |next: &&Trace| {
-            is_second(next)
-                && (next.heading().part() == Some(Part::Imaginary)) == (part == Some(Part::Real))
+            seconds.contains(&part(next)) && (part(next) == Some(Part::Imaginary)) == is_real
         };
         let second = run.get(place + 1).copied().filter(is_partner);
 
-        let is_whole = !is_second(first) && (second.is_some() || part != Some(Part::Real));
+        let is_whole = !seconds.contains(&part(first)) && (second.is_some() || !is_real);
         is_whole.then_some(Curve { first, second })
     };
     (0..run.len()).filter_map(curve).collect()
@@ -168,18 +126,16 @@ fn paired_with_neighbours<'a>(run: &[&'a Trace]) -> Vec<Curve<'a>> {
 
 /// Each column that the user chose with the one after it, where no heading says which belong together.
 fn paired_from_choices<'a>(run: &[&'a Trace], reading: &Reading) -> Vec<Curve<'a>> {
-    let columns: Vec<Curve> = run.iter().copied().map(Curve::alone).collect();
+    let columns = Columns::new(run.iter().copied().map(Curve::alone), Listing::ByRun);
     let choices = reading.columns.iter().chain(&reading.input_column);
-    let places: Vec<usize> = choices
-        .flat_map(|choice| chosen(&columns, choice))
-        .flat_map(|legs| [legs.positive].into_iter().chain(legs.negative))
-        .collect();
+    let chosen = choices.flat_map(|choice| columns.fitting(choice));
+    let places: Vec<usize> = chosen.flat_map(Legs::places).collect();
 
     let mut curves = Vec::new();
     let mut place = 0;
     while place + 1 < run.len() {
         if places.contains(&place) {
-            curves.push(Curve::of([run[place], run[place + 1]]));
+            curves.push(pair([run[place], run[place + 1]]));
             place += 1;
         }
         place += 1;
@@ -187,7 +143,7 @@ fn paired_from_choices<'a>(run: &[&'a Trace], reading: &Reading) -> Vec<Curve<'a
     curves
 }
 
-fn unpaired(run: &[&Trace], given: Option<Format>) -> String {
+fn unpaired(run: &[&Trace], given: Option<Format>) -> Error {
     let has_parts =
         |trace: &&Trace| matches!(trace.heading().part(), Some(Part::Real | Part::Imaginary));
     let form = match given {
@@ -195,8 +151,6 @@ fn unpaired(run: &[&Trace], given: Option<Format>) -> String {
         None if run.iter().any(has_parts) => Format::RealImaginary.to_string(),
         None => "gains and phases".into(),
     };
-    format!(
-        "its {} columns of values do not pair up as {form}; give each curve both, choose with --column, or say what they are with --format",
-        run.len()
-    )
+    let count = run.len();
+    Error::Unpaired { count, form }
 }

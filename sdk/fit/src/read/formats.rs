@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use ami_format::table::{Account, Heading, Part, Quantity, Trace, Traces};
+use ami_data::{Account, Curve, Heading, Part, Quantity, Trace, Traces};
 
-use super::curves::Curve;
 use super::options::Format;
+use super::table::Table;
+use crate::error::Error;
 use crate::response::Complex;
 
 /// How the numbers of one curve become gains.
@@ -19,24 +20,18 @@ pub(super) struct Conversion {
 
 /// The unit of a gain, with its scale.
 fn unit_of(heading: &Heading, format: Format) -> Option<(&str, f64)> {
-    match format.is_in_decibels() {
-        true => heading.unit(Quantity::Decibels),
-        false => [Quantity::Ratio, Quantity::Amplitude, Quantity::Voltage]
-            .into_iter()
-            .find_map(|quantity| heading.unit(quantity)),
+    if format.is_in_decibels() {
+        return heading.unit(Quantity::Decibels);
     }
+    let linear = [Quantity::Ratio, Quantity::Amplitude, Quantity::Voltage];
+    linear.iter().find_map(|quantity| heading.unit(*quantity))
 }
 
 impl Conversion {
     /// `all` are the curves that are used, of which any may show what their numbers are.
-    pub(super) fn of(
-        table: &Traces,
-        curve: Curve,
-        all: &[Curve],
-        given: Option<Format>,
-        remarks: &mut Vec<String>,
-    ) -> Result<Self, String> {
-        let format = given.map_or_else(|| detect(table, curve, all), Ok)?;
+    pub(super) fn of(table: &mut Table, curve: Curve, all: &[Curve]) -> Result<Self, Error> {
+        let given = table.reading.format;
+        let format = given.map_or_else(|| detect(table.file, curve, all), Ok)?;
         let scale =
             |trace: &Trace| unit_of(trace.heading(), format).map_or(1.0, |(_, scale)| scale);
 
@@ -44,25 +39,20 @@ impl Conversion {
         let is_loss = format.is_in_decibels()
             && heading.has_any(&["loss", "lossdb", "il", "attenuation"])
             && !heading.has_any(&["gain", "gaindb"]);
-        let mean: f64 = table.points(curve.first).y.iter().sum();
+        let mean: f64 = table.file.points(curve.first).y.iter().sum();
         if is_loss {
             let reading = if mean > 0.0 {
                 "so its sign is turned"
             } else {
                 "but is mostly negative, so it is taken as a gain"
             };
-            remarks.push(format!(
-                "{} is headed as a loss, {reading}",
-                heading.quoted()
-            ));
+            let remark = format!("{} is headed as a loss, {reading}", heading.quoted());
+            table.remarks.push(remark);
         }
 
         Ok(Self {
             format,
-            scales: [
-                scale(curve.first),
-                scale(curve.second.unwrap_or(curve.first)),
-            ],
+            scales: [curve.first, curve.second.unwrap_or(curve.first)].map(scale),
             is_negated: is_loss && mean > 0.0,
         })
     }
@@ -101,10 +91,8 @@ impl Conversion {
             format if format.is_in_decibels() => "gain",
             _ => "magnitude",
         };
-        account.take(
-            &curve.first.column,
-            format!("{role}{}", in_unit(name, curve.first)),
-        );
+        let meaning = in_unit(name, curve.first);
+        account.take(&curve.first.column, format!("{role}{meaning}"));
 
         if let Some(second) = curve.second {
             let meaning = match self.format {
@@ -117,7 +105,7 @@ impl Conversion {
     }
 }
 
-fn detect(table: &Traces, curve: Curve, all: &[Curve]) -> Result<Format, String> {
+fn detect(table: &Traces, curve: Curve, all: &[Curve]) -> Result<Format, Error> {
     if curve.first.heading().part() == Some(Part::Real) {
         return Ok(Format::RealImaginary);
     }
@@ -128,24 +116,13 @@ fn detect(table: &Traces, curve: Curve, all: &[Curve]) -> Result<Format, String>
 
     let unnamed = all.iter().filter_map(|curve| curve.second);
     let mut unnamed = unnamed.filter(|phase| phase.heading().part() == Some(Part::Phase));
-    let is_large = |phase: &Trace| {
-        table
-            .points(phase)
-            .y
-            .iter()
-            .any(|phase| phase.abs() > 2.0 * TAU)
-    };
+    let is_large = |phase: &Trace| table.points(phase).y.iter().any(|y| y.abs() > 2.0 * TAU);
 
     let in_degrees = match phase.heading().part() {
         Some(Part::Radians) => false,
         Some(Part::Degrees) => true,
         _ if unnamed.any(is_large) => true,
-        _ => {
-            let gain = if is_db { "db" } else { "mag" };
-            return Err(format!(
-                "its phases could be degrees or radians; say which with --format {gain}-deg or {gain}-rad"
-            ));
-        }
+        _ => return Err(Error::DegreesOrRadians(if is_db { "db" } else { "mag" })),
     };
     Ok(match (is_db, in_degrees) {
         (true, true) => Format::DbDegrees,
@@ -155,73 +132,47 @@ fn detect(table: &Traces, curve: Curve, all: &[Curve]) -> Result<Format, String>
     })
 }
 
-fn is_in_decibels(table: &Traces, curve: Curve, all: &[Curve]) -> Result<bool, String> {
+fn is_in_decibels(table: &Traces, curve: Curve, all: &[Curve]) -> Result<bool, Error> {
     let heading = curve.first.heading();
     if heading.part() == Some(Part::Decibels) {
         return Ok(true);
     }
 
-    let alike = || {
-        all.iter()
-            .filter(|other| other.first.heading().part() == heading.part())
-    };
+    let is_alike = |other: &&Curve| other.first.heading().part() == heading.part();
     let is_negative = |curve: &Curve| table.points(curve.first).y.iter().any(|gain| *gain < 0.0);
-    let has_negative = alike().any(is_negative);
+    let has_negative = all.iter().filter(is_alike).any(is_negative);
 
     let is_linear = unit_of(heading, Format::Magnitude).is_some();
     if heading.part().is_none() && !is_linear {
         require_gains_alone(curve, all)?;
     }
 
-    match () {
-        () if is_linear && is_negative(&curve) => Err(format!(
-            "{} has negative values, which no magnitude has; export the magnitude and the phase, or say what it holds with --format",
-            heading.quoted()
-        )),
-        () if is_linear => Ok(false),
-        () if has_negative => Ok(true),
-        () if heading.part() == Some(Part::Magnitude) => Ok(false),
-        () => {
-            let choices = match curve.second {
-                Some(_) => "db-deg, db-rad, mag-deg or mag-rad",
-                None => "db or mag",
-            };
-            Err(format!(
-                "its gains could be decibels or ratios; say which with --format {choices}"
-            ))
-        }
+    if is_linear && is_negative(&curve) {
+        Err(Error::NegativeMagnitude(heading.quoted()))
+    } else if is_linear || has_negative || heading.part() == Some(Part::Magnitude) {
+        Ok(has_negative && !is_linear)
+    } else if curve.second.is_some() {
+        Err(Error::DecibelsOrRatios(
+            "db-deg, db-rad, mag-deg or mag-rad",
+        ))
+    } else {
+        Err(Error::DecibelsOrRatios("db or mag"))
     }
 }
 
 /// Columns that say nothing of themselves could be gains and phases in turn.
-fn require_gains_alone(curve: Curve, all: &[Curve]) -> Result<(), String> {
-    if all
-        .iter()
-        .any(|other| other.first.heading().part() == Some(Part::Decibels))
-    {
-        return Err(
-            "only some of its gains are headed as dB; choose with --column, or give --format"
-                .into(),
-        );
+fn require_gains_alone(curve: Curve, all: &[Curve]) -> Result<(), Error> {
+    let firsts = || all.iter().map(|other| other.first);
+    if firsts().any(|other| other.heading().part() == Some(Part::Decibels)) {
+        return Err(Error::PartlyDecibels);
     }
 
-    let in_run = all
-        .iter()
-        .filter(|other| other.first.run == curve.first.run);
-    let digits = |curve: &Curve| {
-        curve
-            .first
-            .heading()
-            .text()
-            .replace(|c: char| !c.is_ascii_digit(), "")
-    };
+    let is_no_digit = |c: char| !c.is_ascii_digit();
+    let digits = |trace: &Trace| trace.heading().text().replace(is_no_digit, "");
+    let in_run = firsts().filter(|other| other.run == curve.first.run);
     let digits: Vec<String> = in_run.map(digits).collect();
-
-    match curve.second.is_some() || digits.windows(2).all(|two| two[0] != two[1]) {
-        true => Ok(()),
-        false => Err(
-            "no heading says what its columns hold; say it with --format ri, db-deg, db-rad, mag-deg, mag-rad, db or mag"
-                .into(),
-        ),
+    if curve.second.is_none() && digits.windows(2).any(|two| two[0] == two[1]) {
+        return Err(Error::NoFormat);
     }
+    Ok(())
 }

@@ -1,165 +1,127 @@
 //! The responses in a table against frequency.
 
-use ami_format::table::{Account, Heading, Legs, Quantity, Trace, Traces};
+use std::collections::BTreeSet;
 
-use super::axis::Domain;
-use super::curves::{Curve, curves};
+use ami_data::{Columns, Curve, Legs, Listing, Probe, Quantity, Trace};
+
+use super::curves::curves;
 use super::formats::Conversion;
-use super::options::Reading;
-use super::signals::{Curves, Signal, voltages};
+use super::signals::{self, Signal};
+use super::table::Table;
+use crate::error::Error;
 use crate::response::{Complex, Response};
 
-struct File<'a> {
-    table: &'a Traces,
-    reading: &'a Reading,
-    curves: Curves<'a>,
-    used: Vec<Curve<'a>>,
-    account: Account,
-    remarks: &'a mut Vec<String>,
+/// With the traces that they are made of.
+pub(super) fn responses<'a>(
+    table: &mut Table<'a>,
+) -> Result<(Vec<Response>, Vec<&'a Trace>), Error> {
+    let columns = Columns::new(curves(&table.voltages()?, table.reading)?, Listing::ByRun);
+    let signals = signals::select(table, &columns)?;
+    let places: BTreeSet<usize> = signals::places(&signals).collect();
+    let used: Vec<Curve> = places.iter().map(|place| columns.curves[*place]).collect();
+
+    let mut responses = Vec::new();
+    for signal in &signals {
+        responses.push(response(table, &columns, &used, signal)?);
+    }
+    if table.reading.columns.is_empty() {
+        require_settings(&columns, &signals, &responses)?;
+    }
+
+    let traces = signals::traces(&columns, &signals);
+    let gaps = traces.iter().filter_map(|trace| trace.gap_note());
+    table.remarks.extend(gaps);
+    Ok((responses, traces))
 }
 
-pub(super) fn responses(
-    table: &Traces,
-    reading: &Reading,
-    remarks: &mut Vec<String>,
-) -> Result<(Vec<Response>, Account), String> {
-    let domain = Domain::Frequency;
-    let traces = voltages(domain.traces(table))?;
-    let all = curves(&traces, reading)?;
-    let curves = Curves { all, domain };
-
-    let signals = curves.select(reading, remarks)?;
-    let mut places: Vec<usize> = signals.iter().flat_map(Signal::places).collect();
-    places.sort_unstable();
-    places.dedup();
-
-    let mut file = File {
-        table,
-        reading,
-        used: places.iter().map(|place| curves.all[*place]).collect(),
-        curves,
-        account: Account::default(),
-        remarks,
+fn response(
+    table: &mut Table,
+    columns: &Columns,
+    used: &[Curve],
+    signal: &Signal,
+) -> Result<Response, Error> {
+    let has_format = table.reading.format.is_some();
+    let mut between = |legs: Legs, role: &str| {
+        let mut response = of_curve(table, columns.curves[legs.positive], used, role)?;
+        if let Some(negative) = legs.negative {
+            let role = format!("{role}negative leg's ");
+            let negative = of_curve(table, columns.curves[negative], used, &role)?;
+            if !response.has_phase || !negative.has_phase {
+                return Err(Error::LegsWithoutPhase);
+            }
+            response.points = shared(&response.points, &negative.points, |a, b| a - b)?;
+        }
+        Ok(response)
     };
-    let responses = signals.iter().map(|signal| file.response(signal));
-    let responses = responses.collect::<Result<Vec<Response>, String>>()?;
-    if reading.columns.is_empty() {
-        file.require_settings(&signals, &responses)?;
-    }
+    let mut response = between(signal.output, "")?;
+    response.name = signal.name.clone();
 
-    let used = file.curves.traces(&signals);
-    file.remarks
-        .extend(used.iter().copied().filter_map(Trace::gap_note));
-    Ok((responses, file.account.close(&table.outline, &used)))
+    let heading = columns.heading(signal.output.positive);
+    let power = heading.unit(Quantity::PowerLevel);
+    if let Some(input) = signal.input {
+        let of_input = columns.heading(input.positive);
+        if power.is_some() != of_input.unit(Quantity::PowerLevel).is_some() {
+            return Err(Error::PowerAndVoltage(heading.quoted(), of_input.quoted()));
+        }
+        let input = between(input, "the input's ")?;
+        response.has_phase &= input.has_phase;
+        response.points = shared(&response.points, &input.points, |a, b| a / b)?;
+    } else if let Some((unit, _)) = power.filter(|_| !has_format) {
+        return Err(Error::PowerLevel {
+            column: heading.quoted(),
+            unit: unit.into(),
+        });
+    }
+    Ok(response)
 }
 
-impl File<'_> {
-    fn response(&mut self, signal: &Signal) -> Result<Response, String> {
-        let mut response = self.between(signal.output, "")?;
-        response.name = signal.name.clone();
+fn of_curve(
+    table: &mut Table,
+    curve: Curve,
+    used: &[Curve],
+    role: &str,
+) -> Result<Response, Error> {
+    let firsts = table.series(curve.first)?;
+    let seconds = curve.second.map(|trace| table.series(trace)).transpose()?;
+    let conversion = Conversion::of(table, curve, used)?;
+    conversion.enter(curve, role, &mut table.account);
 
-        let Some(input) = signal.input else {
-            let heading = self.curves.all[signal.output.positive].first.heading();
-            return match heading.unit(Quantity::PowerLevel) {
-                Some((unit, _)) if self.reading.format.is_none() => Err(format!(
-                    "{} is in {unit}, which is no gain of a voltage; give --input-column, or --format db or db-deg to take it as one",
-                    heading.quoted()
-                )),
-                _ => Ok(response),
-            };
-        };
+    let alone = |&(hertz, gain): &(f64, f64)| (hertz, conversion.gain(gain, 0.0));
+    let points = match seconds {
+        Some(seconds) => shared(&firsts, &seconds, |a, b| conversion.gain(a, b))?,
+        None => firsts.iter().map(alone).collect(),
+    };
+    Ok(Response {
+        points,
+        has_phase: curve.second.is_some(),
+        ..Response::default()
+    })
+}
 
-        let [of_output, of_input] =
-            [signal.output, input].map(|legs| self.curves.all[legs.positive].first.heading());
-        let is_power = |heading: &Heading| heading.unit(Quantity::PowerLevel).is_some();
-        if is_power(of_output) != is_power(of_input) {
-            let [output, input] = [of_output, of_input].map(Heading::quoted);
-            return Err(format!(
-                "of {output} and {input} one is a power and one a voltage; export both in one unit"
-            ));
-        }
+/// The numbers may show legs or a source where the headings do not.
+fn require_settings(
+    columns: &Columns,
+    signals: &[Signal],
+    responses: &[Response],
+) -> Result<(), Error> {
+    let places = signals.iter().map(|signal| signal.output.positive);
+    let all = places.zip(responses);
+    let is_no_letter = |c: char| !c.is_alphabetic();
+    let letters = |place: usize| columns.heading(place).stem().replace(is_no_letter, "");
 
-        let input = self.between(input, "the input's ")?;
-        response.has_phase &= input.has_phase;
-        combine(&mut response, &input, |output, input| output / input)?;
-        Ok(response)
-    }
-
-    fn between(&mut self, legs: Legs, role: &str) -> Result<Response, String> {
-        let mut response = self.curve(legs.positive, role)?;
-        let Some(negative) = legs.negative else {
-            return Ok(response);
-        };
-
-        let role = format!("{role}negative leg's ");
-        let negative = self.curve(negative, &role)?;
-        if !response.has_phase || !negative.has_phase {
-            return Err("two legs cannot be subtracted without their phases; export those, or the difference".into());
-        }
-        combine(&mut response, &negative, |positive, negative| {
-            positive - negative
-        })?;
-        Ok(response)
-    }
-
-    fn curve(&mut self, place: usize, role: &str) -> Result<Response, String> {
-        let (table, reading, curve) = (self.table, self.reading, self.curves.all[place]);
-        let mut series =
-            |trace: &Trace| Domain::Frequency.series(table, trace, reading, &mut self.account);
-        let first = series(curve.first)?;
-        let second = curve.second.map(series).transpose()?;
-
-        let conversion = Conversion::of(table, curve, &self.used, reading.format, self.remarks)?;
-        conversion.enter(curve, role, &mut self.account);
-
-        let firsts: Vec<(f64, f64)> = first.x.into_iter().zip(first.y).collect();
-        let points = match second {
-            None => firsts
-                .iter()
-                .map(|(hertz, gain)| (*hertz, conversion.gain(*gain, 0.0)))
-                .collect(),
-            Some(second) => {
-                let seconds: Vec<(f64, f64)> = second.x.into_iter().zip(second.y).collect();
-                shared(&firsts, &seconds, |first, second| {
-                    conversion.gain(first, second)
-                })?
+    for (first, response) in all.clone() {
+        let is_beside = |other: usize| other != first && columns[other].run == columns[first].run;
+        for (other, of_other) in all.clone().filter(|(other, _)| is_beside(*other)).take(8) {
+            if first < other && are_mirrored(response, of_other) {
+                return Err(signals::two_legs(columns, first, other));
             }
-        };
-        Ok(Response {
-            points,
-            has_phase: curve.second.is_some(),
-            ..Response::default()
-        })
-    }
-
-    /// The numbers may show legs or a source where the headings do not.
-    fn require_settings(&self, signals: &[Signal], responses: &[Response]) -> Result<(), String> {
-        let curve = |index: usize| self.curves.all[signals[index].output.positive].first;
-        let letters = |index: usize| {
-            curve(index)
-                .heading()
-                .stem()
-                .replace(|c: char| !c.is_alphabetic(), "")
-        };
-
-        for first in 0..responses.len() {
-            let others = (0..responses.len())
-                .filter(|other| *other != first && curve(*other).run == curve(first).run);
-            let place = |index: usize| signals[index].output.positive;
-
-            for other in others.take(8) {
-                if first < other && are_mirrored(&responses[first], &responses[other]) {
-                    return Err(self.curves.two_legs(place(first), place(other)));
-                }
-                if letters(first) != letters(other) && is_flat(&responses[first]) {
-                    return Err(self
-                        .curves
-                        .input_beside_output(place(first), "is the same at every frequency"));
-                }
+            if letters(first) != letters(other) && is_flat(response) {
+                let sign = "is the same at every frequency";
+                return Err(signals::input_beside_output(columns, first, sign));
             }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 fn are_mirrored(first: &Response, second: &Response) -> bool {
@@ -172,41 +134,26 @@ fn is_flat(response: &Response) -> bool {
     response.points.windows(2).all(|two| two[0].1 == two[1].1)
 }
 
-fn combine(
-    response: &mut Response,
-    other: &Response,
-    operation: fn(Complex, Complex) -> Complex,
-) -> Result<(), String> {
-    response.points = shared(&response.points, &other.points, operation)?;
-    Ok(())
-}
-
 /// At the frequencies that both have. Gaps may take a few of either.
 fn shared<T: Copy>(
     first: &[(f64, T)],
     second: &[(f64, T)],
     operation: impl Fn(T, T) -> Complex,
-) -> Result<Vec<(f64, Complex)>, String> {
+) -> Result<Vec<(f64, Complex)>, Error> {
     let mut others = second.iter().peekable();
     let mut points = Vec::new();
 
     for (hertz, value) in first {
         let slack = 1e-6 * hertz.abs();
-        while others
-            .next_if(|(other, _)| *other < hertz - slack)
-            .is_some()
-        {}
+        while others.next_if(|(at, _)| *at < hertz - slack).is_some() {}
 
         if let Some((_, other)) = others.next_if(|(other, _)| *other <= hertz + slack) {
             points.push((*hertz, operation(*value, *other)));
         }
     }
 
-    match 10 * points.len() >= 8 * first.len().max(second.len()) {
-        true => Ok(points),
-        false => Err(
-            "columns that belong together have different frequencies; export them from one sweep"
-                .into(),
-        ),
+    if 10 * points.len() < 8 * first.len().max(second.len()) {
+        return Err(Error::DifferentFrequencies);
     }
+    Ok(points)
 }

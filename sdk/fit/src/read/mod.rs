@@ -1,27 +1,25 @@
 //! Reads responses as circuit simulators and spreadsheets export them.
 
-mod axis;
 mod curves;
 mod formats;
 mod gains;
+mod gpz;
 mod nodes;
 mod options;
 mod signals;
 mod step;
 mod steps;
+mod table;
 
-use ami_format::fitted::{self, Filter};
-use ami_format::table::{Account, Traces};
+use ami_data::{Account, Traces};
+use ami_format::fitted::Filter;
 use ami_host::Channel;
 
-use axis::Domain;
 pub use options::{Format, Reading};
+use table::{Domain, Table};
 
 use crate::error::Error;
 use crate::response::{Complex, Response};
-
-/// As many as a table can have rows.
-const MOST_CURVES: usize = 1024;
 
 /// What a file holds, with how it was understood.
 #[derive(Debug)]
@@ -45,33 +43,25 @@ pub fn read(
         extension == "ts" || ports.is_some_and(|ports| ports.parse::<u16>().is_ok());
     let is_gpz = match reading.format {
         Some(format) => format == Format::Gpz && !is_touchstone,
-        None => !is_touchstone && holds_filters(text),
+        None => !is_touchstone && gpz::is_in(text),
     };
 
-    if (is_touchstone || is_gpz) && (!reading.columns.is_empty() || reading.input_column.is_some())
-    {
-        let fix = if is_gpz {
-            "every row of a GPZ table is taken"
-        } else {
-            "--ports chooses in a Touchstone file"
-        };
-        return Err(Error::Meaning(format!(
-            "--column and --input-column are for tables of responses; {fix}"
-        )));
-    }
-    if is_gpz {
-        let (filters, account) = fitted::read_filters_with_account(text, notes)?;
+    let has_choice = !reading.columns.is_empty() || reading.input_column.is_some();
+    let (mut responses, account) = if is_gpz && has_choice {
+        return Err(Error::ColumnsOfGpz);
+    } else if is_gpz {
+        let (filters, account) = gpz::read(text, notes)?;
         return Ok(Contents::Filters(filters, account));
-    }
-
-    let found = match is_touchstone {
-        true => of_touchstone(name, text, reading, notes),
-        false => of_table(name, &Traces::parse(text)?, reading, notes),
+    } else if is_touchstone && has_choice {
+        return Err(Error::ColumnsOfTouchstone);
+    } else if is_touchstone {
+        of_touchstone(name, text, reading, notes)?
+    } else {
+        of_table(name, &Traces::parse(text)?, reading, notes)?
     };
-    let (mut responses, account) = found.map_err(Error::Meaning)?;
 
     for response in &mut responses {
-        tidy(response).map_err(Error::Meaning)?;
+        tidy(&mut response.points)?;
         response.has_phase &= !reading.drops_phase && !has_filler_for_phase(response);
     }
     if responses.iter().any(|response| !response.has_phase) && !reading.drops_phase {
@@ -82,29 +72,21 @@ pub fn read(
     Ok(Contents::Responses(responses, account))
 }
 
-/// By its own word, by its headings, or by its second number, which for a pole is far below any gain or phase.
-fn holds_filters(text: &str) -> bool {
-    let is_rooted = |filters: Vec<Filter>| filters.iter().any(|filter| !filter.poles.is_empty());
-    fitted::declares_filters(text)
-        || fitted::has_headings_of_filters(text)
-        || fitted::read_filters(text).is_ok_and(is_rooted)
-}
-
 fn of_touchstone(
     name: &str,
     text: &str,
     reading: &Reading,
     notes: &mut Vec<String>,
-) -> Result<(Vec<Response>, Account), String> {
-    let file = Channel::parse(name, text).map_err(|error| error.to_string())?;
-    let file = reading.ports.into_iter().fold(file, Channel::ports);
+) -> Result<(Vec<Response>, Account), Error> {
+    let mut file = Channel::parse(name, text)?;
+    if let Some(ports) = reading.ports {
+        file = file.ports(ports);
+    }
     let (ports, points) = file.as_amplifier(notes)?;
 
     let mut account = Account::default();
-    account.take_named(
-        format!("the S-parameter of ports {ports}"),
-        "the gain".into(),
-    );
+    let parameter = format!("the S-parameter of ports {ports}");
+    account.take_named(parameter, "the gain".into());
     let response = Response {
         points,
         has_phase: true,
@@ -115,30 +97,24 @@ fn of_touchstone(
 
 fn of_table(
     name: &str,
-    table: &Traces,
+    file: &Traces,
     reading: &Reading,
     notes: &mut Vec<String>,
-) -> Result<(Vec<Response>, Account), String> {
-    let traces = &table.outline.traces;
-    if traces.iter().all(|trace| trace.points < 4) {
-        let stray = traces.iter().try_for_each(axis::require_order);
-        return stray.and(Err(
-            "it has fewer than four rows of numbers under one set of headings".into(),
-        ));
-    }
-    if traces.len() > 4 * MOST_CURVES {
-        return Err(format!("it has more than {MOST_CURVES} curves"));
-    }
-
-    let mut remarks = Vec::new();
-    let found = match Domain::of(table, reading)? {
-        Domain::Frequency => gains::responses(table, reading, &mut remarks)?,
-        Domain::Time => steps::responses(table, reading, &mut remarks)?,
+) -> Result<(Vec<Response>, Account), Error> {
+    let mut table = Table::new(file, reading)?;
+    let (responses, used) = match table.domain {
+        Domain::Frequency => gains::responses(&mut table)?,
+        Domain::Time => steps::responses(&mut table)?,
     };
 
-    remarks.dedup();
-    notes.extend(remarks.iter().map(|remark| format!("in {name}, {remark}")));
-    Ok(found)
+    table.remarks.dedup();
+    notes.extend(
+        table
+            .remarks
+            .iter()
+            .map(|remark| format!("in {name}, {remark}")),
+    );
+    Ok((responses, table.account.close(&file.outline, &used)))
 }
 
 /// LTspice, for one, exports a magnitude with a phase of 0. No filter keeps one phase while its gain changes.
@@ -153,39 +129,26 @@ fn has_filler_for_phase(response: &Response) -> bool {
 }
 
 /// Drops a repeated frequency, and a zero gain at DC.
-fn tidy(response: &mut Response) -> Result<(), String> {
+fn tidy(points: &mut Vec<(f64, Complex)>) -> Result<(), Error> {
     // The segments of a sweep may share a point. Many different gains at one frequency are something else.
     let differ = |two: &&[(f64, Complex)]| {
         two[0].0 == two[1].0 && (two[0].1 - two[1].1).norm() > 0.01 * two[0].1.norm()
     };
-    let mut repeats = response.points.windows(2).filter(differ);
-    if let Some(two) = repeats.nth(response.points.len() / 10) {
-        return Err(format!(
-            "it has different gains at {:e} Hz, and at many other frequencies; export the frequencies with more digits, or add a column that tells its curves apart",
-            two[0].0
-        ));
+    let mut repeats = points.windows(2).filter(differ);
+    if let Some(two) = repeats.nth(points.len() / 10) {
+        return Err(Error::RepeatedFrequencies(two[0].0));
     }
 
-    response.points.dedup_by_key(|(hertz, _)| *hertz);
-    response
-        .points
-        .retain(|(hertz, gain)| *hertz != 0.0 || *gain != Complex::ZERO);
+    points.dedup_by_key(|(hertz, _)| *hertz);
+    points.retain(|(hertz, gain)| *hertz != 0.0 || *gain != Complex::ZERO);
 
-    let is_real = |hertz: &f64| *hertz == 0.0 || (1e-3..=1e15).contains(hertz);
-    if !response.points.iter().all(|(hertz, _)| is_real(hertz))
-        || !response.points.is_sorted_by(|a, b| a.0 < b.0)
-    {
-        return Err("its frequencies do not rise from 0 to at most 1e15 Hz; check the first column, and --unit".into());
+    let is_real = |(hertz, _): &(f64, Complex)| *hertz == 0.0 || (1e-3..=1e15).contains(hertz);
+    if !points.iter().all(is_real) || !points.is_sorted_by(|a, b| a.0 < b.0) {
+        return Err(Error::ImplausibleFrequencies);
     }
-    match response
-        .points
-        .iter()
-        .find(|(_, gain)| !(1e-15..1e10).contains(&gain.norm()))
-    {
-        Some((hertz, gain)) => Err(format!(
-            "its gain at {hertz:e} Hz is {:e}, which no filter has; check --format",
-            gain.norm()
-        )),
+    let mut gains = points.iter().map(|(hertz, gain)| (*hertz, gain.norm()));
+    match gains.find(|(_, gain)| !(1e-15..1e10).contains(gain)) {
+        Some((hertz, gain)) => Err(Error::ImplausibleGain { hertz, gain }),
         None => Ok(()),
     }
 }

@@ -1,6 +1,6 @@
 //! What headings say of the nodes that were probed.
 
-use ami_format::table::Heading;
+use ami_data::{Heading, Probe};
 
 /// Whether their names differ only as `outp` and `outn` do.
 pub(super) fn are_legs(first: &Heading, second: &Heading) -> bool {

@@ -5,8 +5,10 @@ use std::str::FromStr;
 
 use ami_host::Ports;
 
+use crate::error::Error;
+
 /// What a table's columns hold, after the first.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 pub enum Format {
     /// Real and imaginary parts.
     RealImaginary,
@@ -28,21 +30,14 @@ pub enum Format {
     Gpz,
 }
 
-/// Each with its name for the flag, and its description.
+/// Each with its name, and its description.
+#[rustfmt::skip]
 const FORMATS: [(Format, &str, &str); 9] = [
     (Format::RealImaginary, "ri", "real and imaginary parts"),
     (Format::DbDegrees, "db-deg", "decibels and degrees"),
     (Format::DbRadians, "db-rad", "decibels and radians"),
-    (
-        Format::MagnitudeDegrees,
-        "mag-deg",
-        "magnitudes and degrees",
-    ),
-    (
-        Format::MagnitudeRadians,
-        "mag-rad",
-        "magnitudes and radians",
-    ),
+    (Format::MagnitudeDegrees, "mag-deg", "magnitudes and degrees"),
+    (Format::MagnitudeRadians, "mag-rad", "magnitudes and radians"),
     (Format::Db, "db", "decibels"),
     (Format::Magnitude, "mag", "magnitudes"),
     (Format::Step, "step", "step responses"),
@@ -64,15 +59,12 @@ impl Format {
 }
 
 impl FromStr for Format {
-    type Err = &'static str;
+    type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let found = FORMATS
-            .into_iter()
-            .find(|(_, name, _)| name.eq_ignore_ascii_case(text));
-        found
-            .map(|(format, ..)| format)
-            .ok_or("use ri, db-deg, db-rad, mag-deg, mag-rad, db, mag, step or gpz")
+        let mut formats = FORMATS.into_iter();
+        let found = formats.find(|(_, name, _)| name.eq_ignore_ascii_case(text));
+        found.map(|(format, ..)| format).ok_or(Error::UnknownFormat)
     }
 }
 

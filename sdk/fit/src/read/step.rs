@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::error::Error;
 use crate::response::{Complex, Response};
 
 /// A record that moves by more of its height near its end says nothing of the DC gain.
@@ -26,12 +27,10 @@ impl Step {
     /// The times do not fall.
     pub(super) fn new(times: &[f64], volts: Vec<f64>) -> Self {
         let curvature_at = |point: usize| {
-            let (&[a, b, c], &[x, y, z]) = (
-                times.get(point.checked_sub(1)?..)?.first_chunk()?,
-                volts[point - 1..].first_chunk()?,
-            );
-            Some(2.0 * ((z - y) / (c - b) - (y - x) / (b - a)) / (c - a))
-                .filter(|curvature| curvature.is_finite())
+            let &[a, b, c] = times.get(point.checked_sub(1)?..)?.first_chunk()?;
+            let &[x, y, z] = volts[point - 1..].first_chunk()?;
+            let curvature = 2.0 * ((z - y) / (c - b) - (y - x) / (b - a)) / (c - a);
+            curvature.is_finite().then_some(curvature)
         };
         // Beside a corner, only the smooth side says how the wave bends.
         let curvature = |start: usize| match curvature_at(start).zip(curvature_at(start + 1)) {
@@ -61,10 +60,13 @@ impl Step {
     }
 
     fn swing(&self) -> f64 {
-        self.volts
-            .iter()
-            .map(|volts| (volts - self.volts[0]).abs())
-            .fold(0.0, f64::max)
+        self.departures().fold(0.0, f64::max)
+    }
+
+    /// How far each later point is from the first.
+    fn departures(&self) -> impl Iterator<Item = f64> {
+        let later = self.volts[1..].iter();
+        later.map(|volts| (volts - self.volts[0]).abs())
     }
 
     /// The transform of its slope, with the time counted from `origin`.
@@ -88,43 +90,29 @@ impl Step {
     /// The piece in which it first gets halfway.
     fn edge(&self) -> &Piece {
         let half = self.swing() / 2.0;
-        &self.pieces[self.volts[1..]
-            .iter()
-            .position(|volts| (volts - self.volts[0]).abs() >= half)
-            .unwrap_or(0)]
+        let halfway = self.departures().position(|volts| volts >= half);
+        &self.pieces[halfway.unwrap_or(0)]
     }
 
-    fn require_a_step(&self) -> Result<(), String> {
+    fn require_a_step(&self) -> Result<(), Error> {
         if self.height().abs() <= 0.005 * self.swing() || self.duration <= 0.0 {
-            return Err("it ends where it began, so it is no step response".into());
+            return Err(Error::NoHeight);
         }
 
         // A ringing step passes from one of these to the other a few times at most.
-        let (low, high) = self
-            .volts
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), volts| {
-                (volts.min(low), volts.max(high))
-            });
-        let outer = self
-            .volts
-            .iter()
-            .map(|volts| (volts - low) / (high - low))
-            .filter(|share| (share - 0.5).abs() > 0.25);
+        let low = self.volts.iter().copied().fold(f64::MAX, f64::min);
+        let high = self.volts.iter().copied().fold(f64::MIN, f64::max);
+        let shares = self.volts.iter().map(|volts| (volts - low) / (high - low));
+        let outer = shares.filter(|share| (share - 0.5).abs() > 0.25);
         let mut sides: Vec<bool> = outer.map(|share| share > 0.5).collect();
         sides.dedup();
         if sides.len() > 12 {
-            return Err(
-                "it swings to and fro, so it is no step response; --saturation takes waveforms"
-                    .into(),
-            );
+            return Err(Error::Swinging);
         }
 
-        match self.drift().filter(|share| *share > MOST_DRIFT) {
-            Some(share) => Err(format!(
-                "near its end it still moves by {:.0}% of its height, so it is no step response that has settled; simulate for longer",
-                100.0 * share
-            )),
+        let drift = self.drift().filter(|share| *share > MOST_DRIFT);
+        match drift.map(|share| 100.0 * share) {
+            Some(percent) => Err(Error::Unsettled { percent }),
             None => Ok(()),
         }
     }
@@ -136,14 +124,14 @@ impl Step {
             self.pieces
                 .partition_point(|piece| piece.time < end - share * self.duration)
         };
-        let (earlier, later) = (&self.volts[from(0.2)..=from(0.1)], &self.volts[from(0.1)..]);
+        let earlier = &self.volts[from(0.2)..=from(0.1)];
+        let later = &self.volts[from(0.1)..];
 
         let mean = |volts: &[f64]| volts.iter().sum::<f64>() / volts.len() as f64;
-        let roughness: Vec<f64> = later
-            .windows(3)
-            .map(|three| (three[0] - 2.0 * three[1] + three[2]).abs())
-            .collect();
-        let noise = roughness.iter().sum::<f64>() / (roughness.len().max(1) as f64).powf(1.5);
+        let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs();
+        let bends = later.windows(3).map(bend);
+        let count = bends.len().max(1) as f64;
+        let noise = bends.sum::<f64>() / count.powf(1.5);
         let drift = (mean(later) - mean(earlier)).abs();
         (drift > 1e-3 * self.height().abs() + 3.0 * noise).then(|| drift / self.height().abs())
     }
@@ -154,41 +142,34 @@ impl Step {
         input: Option<&Self>,
         volts: f64,
         max_frequency: Option<f64>,
-    ) -> Result<Response, String> {
+    ) -> Result<Response, Error> {
         self.require_a_step()?;
-        input.map_or(Ok(()), |input| {
-            input
-                .require_a_step()
-                .map_err(|cause| format!("as to its input, {cause}"))
-        })?;
+        if let Some(Err(cause)) = input.map(Self::require_a_step) {
+            return Err(Error::OfInput(Box::new(cause)));
+        }
 
         // A jump takes no time, so the points around it say what is resolved.
         let edge = self.edge();
-        let spacing = self
-            .pieces
-            .iter()
-            .find(|piece| piece.time >= edge.time && piece.length > 0.0)
-            .unwrap_or(edge)
-            .length;
+        let is_later = |piece: &&Piece| piece.time >= edge.time && piece.length > 0.0;
+        let spacing = self.pieces.iter().find(is_later).unwrap_or(edge).length;
         let spacing = spacing.max(1e-7 * self.duration);
-        if let Some(asked) = max_frequency.filter(|asked| asked * spacing > 0.5) {
-            return Err(format!(
-                "its points are {spacing:.2e} s apart, too far to show {asked:.2e} Hz; lower --max-frequency"
-            ));
+        if let Some(hertz) = max_frequency.filter(|asked| asked * spacing > 0.5) {
+            return Err(Error::TooCoarse { spacing, hertz });
         }
 
         let input_edge = input.map_or(0.0, |input| input.edge().time);
         let drive =
             |hertz: f64| input.map_or(volts.into(), |input| input.spectrum(hertz, input_edge));
-        let (mut points, mut peak) = (Vec::new(), 0.0f64);
+        let mut points = Vec::new();
+        let mut peak = 0.0f64;
         for hertz in self.frequencies(max_frequency.unwrap_or(0.05 / spacing)) {
-            let (drive_here, output) = (drive(hertz), self.spectrum(hertz, edge.time));
+            let output = self.spectrum(hertz, edge.time);
             peak = peak.max(output.norm());
             // Further down, the errors of the record outweigh the response.
             if max_frequency.is_none() && output.norm() < 0.1 * peak {
                 break;
             }
-            points.push((hertz, output / drive_here));
+            points.push((hertz, output / drive(hertz)));
         }
         Ok(Response {
             name: String::new(),

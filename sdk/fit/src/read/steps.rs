@@ -1,159 +1,108 @@
 //! The responses in a table against time.
 
-use ami_format::table::{Account, Legs, Quantity, Trace, Traces};
+use ami_data::{Columns, Curve, Legs, Listing, Probe, Trace};
 
-use super::axis::{Domain, Series};
-use super::curves::Curve;
-use super::options::Reading;
-use super::signals::{Curves, Signal, voltages};
+use super::signals::{self, Signal};
 use super::step::Step;
+use super::table::Table;
+use crate::error::Error;
 use crate::response::Response;
 
-struct File<'a> {
-    table: &'a Traces,
-    reading: &'a Reading,
-    curves: Curves<'a>,
-    account: Account,
-}
+/// With the traces that they are made of.
+pub(super) fn responses<'a>(
+    table: &mut Table<'a>,
+) -> Result<(Vec<Response>, Vec<&'a Trace>), Error> {
+    let reading = table.reading;
+    let curves = table.voltages()?.into_iter().map(Curve::alone);
+    let columns = Columns::new(curves, Listing::ByRun);
+    let signals = signals::select(table, &columns)?;
 
-pub(super) fn responses(
-    table: &Traces,
-    reading: &Reading,
-    remarks: &mut Vec<String>,
-) -> Result<(Vec<Response>, Account), String> {
-    let domain = Domain::Time;
-    let all = voltages(domain.traces(table))?
-        .into_iter()
-        .map(Curve::alone)
-        .collect();
-    let curves = Curves { all, domain };
-    let signals = curves.select(reading, remarks)?;
-
-    let used = curves.traces(&signals);
-    let is_other = |trace: &&&Trace| {
+    let traces = signals::traces(&columns, &signals);
+    let used = || traces.iter().copied();
+    let is_other = |trace: &&Trace| {
         trace.heading().has_any(&["impulse", "pulse"]) && !trace.heading().is_input()
     };
-    if let Some(other) = used
-        .iter()
-        .find(is_other)
-        .filter(|_| reading.format.is_none())
-    {
-        return Err(format!(
-            "by its heading {} is no step response; choose one with --column, or give --format step if it is one",
-            other.column.quoted()
-        ));
+    if let Some(other) = used().find(is_other).filter(|_| reading.format.is_none()) {
+        return Err(Error::HeadedAsNoStep(other.column.quoted()));
     }
     if signals.iter().any(|signal| signal.input.is_none()) && reading.step_volts.is_none() {
-        remarks.push(
-            "the step is taken to be ideal and of 1 V; --step-volts gives another size".into(),
-        );
+        let remark = "the step is taken to be ideal and of 1 V; ‹step_volts› gives another size";
+        table.remarks.push(remark.into());
     }
-    remarks.extend(used.iter().copied().filter_map(Trace::gap_note));
-    remarks.extend(used.iter().copied().filter_map(Trace::hole_note));
+    table.remarks.extend(used().filter_map(Trace::gap_note));
+    table.remarks.extend(used().filter_map(Trace::hole_note));
 
-    let mut file = File {
-        table,
-        reading,
-        curves,
-        account: Account::default(),
-    };
-    let responses = signals.iter().map(|signal| file.response(signal, remarks));
-    let responses = responses.collect::<Result<Vec<Response>, String>>()?;
-    if reading.columns.is_empty() {
-        file.require_no_legs(&signals, &responses)?;
+    let mut responses = Vec::new();
+    for signal in &signals {
+        responses.push(response(table, &columns, signal)?);
     }
-    Ok((responses, file.account.close(&table.outline, &used)))
+    if reading.columns.is_empty() {
+        require_no_legs(&columns, &signals, &responses)?;
+    }
+    Ok((responses, traces))
 }
 
-impl File<'_> {
-    fn response(&mut self, signal: &Signal, remarks: &mut Vec<String>) -> Result<Response, String> {
-        let output = self.step(signal.output, "step response")?;
-        let input = signal
-            .input
-            .map(|input| self.step(input, "input"))
-            .transpose()?;
+fn response(table: &mut Table, columns: &Columns, signal: &Signal) -> Result<Response, Error> {
+    let output = step(table, columns, signal.output, "step response")?;
+    let input = signal.input.map(|legs| step(table, columns, legs, "input"));
+    let input = input.transpose()?;
 
-        let volts = self.reading.step_volts.unwrap_or(1.0);
-        let response = output
-            .response(input.as_ref(), volts, self.reading.max_frequency)
-            .map_err(|cause| self.of_one_among_several(signal, cause))?;
+    let volts = table.reading.step_volts.unwrap_or(1.0);
+    let mut response = match output.response(input.as_ref(), volts, table.reading.max_frequency) {
+        Err(cause) if columns.curves.len() > 1 => Err(Error::OfColumn {
+            column: columns[signal.output.positive].column.quoted(),
+            cause: Box::new(cause),
+        }),
+        alone => alone,
+    }?;
+    response.name = signal.name.clone();
 
-        remarks.extend(output.drift().map(|share| {
-            let curve = if signal.name.is_empty() { "the output" } else { &signal.name };
-            let percent = 100.0 * share;
-            format!("{curve} still moves by {percent:.1}% near its end, which skews the DC gain; simulate for longer")
-        }));
-        Ok(Response {
-            name: signal.name.clone(),
-            ..response
-        })
+    table.remarks.extend(output.drift().map(|share| {
+        let curve = if signal.name.is_empty() { "the output" } else { &signal.name };
+        let percent = 100.0 * share;
+        format!("{curve} still moves by {percent:.1}% near its end, which skews the DC gain; simulate for longer")
+    }));
+    Ok(response)
+}
+
+fn step(table: &mut Table, columns: &Columns, legs: Legs, role: &str) -> Result<Step, Error> {
+    let mut wave = |place: usize, role: &str| -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let series = table.series(&columns[place])?.into_iter();
+        let (unit, scale) = columns.heading(place).voltage_unit();
+        let meaning = format!("{role} in {unit}");
+        table.account.take(&columns[place].column, meaning);
+        Ok(series.map(|(time, value)| (time, scale * value)).unzip())
+    };
+    let (times, mut volts) = wave(legs.positive, role)?;
+
+    if let Some(negative) = legs.negative {
+        let (own_times, negative) = wave(negative, &format!("the {role}'s negative leg"))?;
+        if own_times != times {
+            return Err(Error::DifferentTimes);
+        }
+        volts = volts.iter().zip(negative).map(|(a, b)| a - b).collect();
     }
 
-    fn of_one_among_several(&self, signal: &Signal, cause: String) -> String {
-        if self.curves.all.len() == 1 {
-            return cause;
-        }
-        let column = &self.curves.all[signal.output.positive].first.column;
-        format!("{}: {cause}; --column chooses another", column.quoted())
+    let duration = times[times.len() - 1] - times[0];
+    if times.len() < 4 || !(1e-13..1.0).contains(&duration) {
+        return Err(Error::ImplausibleDuration(duration));
     }
+    Ok(Step::new(&times, volts))
+}
 
-    fn step(&mut self, legs: Legs, role: &str) -> Result<Step, String> {
-        let Series {
-            x: times,
-            y: mut volts,
-        } = self.wave(legs.positive, role)?;
-
-        if let Some(negative) = legs.negative {
-            let negative = self.wave(negative, &format!("the {role}'s negative leg"))?;
-            if negative.x != times {
-                return Err("its two legs have different times; export them from one run, or export their difference".into());
-            }
-            volts
-                .iter_mut()
-                .zip(negative.y)
-                .for_each(|(volts, other)| *volts -= other);
-        }
-
-        let duration = times[times.len() - 1] - times[0];
-        if times.len() < 4 || !(1e-13..1.0).contains(&duration) {
-            return Err(format!(
-                "it lasts {duration:.1e} s, and a step response lasts 0.1 ps to 1 s; check the times' order, and give their unit with --unit"
-            ));
-        }
-        Ok(Step::new(&times, volts))
-    }
-
-    fn wave(&mut self, place: usize, role: &str) -> Result<Series, String> {
-        let trace = self.curves.all[place].first;
-        let mut series = Domain::Time.series(self.table, trace, self.reading, &mut self.account)?;
-
-        let unit = trace
-            .heading()
-            .unit(Quantity::Voltage)
-            .filter(|(_, scale)| *scale != 1.0);
-        let (spelling, scale) = unit.unwrap_or(("V", 1.0));
-        series.y.iter_mut().for_each(|volts| *volts *= scale);
-
-        self.account
-            .take(&trace.column, format!("{role} in {spelling}"));
-        Ok(series)
-    }
-
-    /// Settings of one circuit do not step in opposite directions.
-    fn require_no_legs(&self, signals: &[Signal], responses: &[Response]) -> Result<(), String> {
-        let place = |index: usize| signals[index].output.positive;
-        let run = |index: usize| &self.curves.all[place(index)].first.run;
-        let dc_gain = |index: usize| {
-            responses[index]
-                .points
-                .first()
-                .map_or(0.0, |(_, gain)| gain.re)
-        };
-
-        let mut others = (1..signals.len()).filter(|other| run(*other) == run(0));
-        match others.find(|other| dc_gain(*other) * dc_gain(0) < 0.0) {
-            Some(other) => Err(self.curves.two_legs(place(0), place(other))),
-            None => Ok(()),
-        }
+/// Settings of one circuit do not step in opposite directions.
+fn require_no_legs(
+    columns: &Columns,
+    signals: &[Signal],
+    responses: &[Response],
+) -> Result<(), Error> {
+    let place = |index: usize| signals[index].output.positive;
+    let dc_gain = |index: usize| responses[index].points.first().map_or(0.0, |dc| dc.1.re);
+    let is_mirrored = |other: &usize| {
+        columns[place(*other)].run == columns[place(0)].run && dc_gain(*other) * dc_gain(0) < 0.0
+    };
+    match (1..signals.len()).find(is_mirrored) {
+        Some(other) => Err(signals::two_legs(columns, place(0), place(other))),
+        None => Ok(()),
     }
 }

@@ -32,25 +32,21 @@ pub fn saturation_of_waves(
 ) -> Result<Saturation, Error> {
     // No rate is known, so the recording's own resolution serves.
     let interval = waveforms[0].mean_step().min(waveforms[1].mean_step());
-    let timing =
-        Timing::new(interval, 32.0 * interval).map_err(|error| Error::Data(error.to_string()))?;
-    let at_rest = filter
-        .map(|filter| AnalogFilter::fitted(filter, timing))
-        .transpose()
-        .map_err(|error| Error::Data(error.to_string()))?;
+    let timing = Timing::new(interval, 32.0 * interval).map_err(Error::Sampling)?;
+    let at_rest = filter.map(|filter| AnalogFilter::fitted(filter, timing));
+    let at_rest = at_rest.transpose().map_err(Error::Sampling)?;
     let mut linear = Linear {
         at_rest: at_rest.unwrap_or_default(),
         running: AnalogFilter::default(),
     };
 
-    let pairs = Pairs::align(&mut linear, waveforms, timing, 0)
-        .map_err(|error| Error::Data(error.to_string()))?;
+    let pairs = Pairs::align(&mut linear, waveforms, timing, 0)?;
     let mut data = |visit: &mut dyn FnMut(&[f64], &[f64])| {
         let compared = pairs.compare(&mut linear, |_, stretch| {
             visit(stretch.model, stretch.reference);
             Ok(())
         });
-        compared.map_err(|error| error.to_string())
+        Ok(compared?)
     };
-    spline::fit(&mut data, pairs.notes.clone()).map_err(Error::Data)
+    spline::fit(&mut data, pairs.notes.clone())
 }

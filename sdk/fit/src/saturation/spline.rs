@@ -4,13 +4,14 @@ use ami_host::Difference;
 
 use super::smoothing::Folds;
 use crate::algebra::Vector;
+use crate::error::Error;
 
 const LINES: usize = 64;
 /// Of the pairs that a report shows.
 const MOST_SHOWN: usize = 1500;
 
 /// Goes through all the data once, showing stretches of inputs with their outputs.
-pub(super) type Data<'a> = dyn FnMut(&mut dyn FnMut(&[f64], &[f64])) -> Result<(), String> + 'a;
+pub(super) type Data<'a> = dyn FnMut(&mut dyn FnMut(&[f64], &[f64])) -> Result<(), Error> + 'a;
 
 /// Errors are percent of the output's peak to peak.
 #[derive(Clone, Debug)]
@@ -42,10 +43,8 @@ impl Knots {
     fn across([lowest, highest]: [f64; 2]) -> Self {
         let rough = (highest - lowest) / LINES as f64;
         let spacing = format!("{rough:.1e}").parse().unwrap_or(rough);
-        let [first, last] = [
-            (lowest / spacing + 1e-6).floor(),
-            (highest / spacing - 1e-6).ceil(),
-        ];
+        let first = (lowest / spacing + 1e-6).floor();
+        let last = (highest / spacing - 1e-6).ceil();
         Self {
             first,
             spacing,
@@ -66,7 +65,7 @@ impl Knots {
     }
 }
 
-fn folds_of(data: &mut Data, knots: &Knots, count: usize) -> Result<Folds, String> {
+fn folds_of(data: &mut Data, knots: &Knots, count: usize) -> Result<Folds, Error> {
     let mut folds = Folds::new(knots.count, count);
     data(&mut |inputs, outputs| {
         for (input, output) in inputs.iter().zip(outputs) {
@@ -77,29 +76,24 @@ fn folds_of(data: &mut Data, knots: &Knots, count: usize) -> Result<Folds, Strin
     Ok(folds)
 }
 
-pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation, String> {
-    let (mut range, mut swing, mut count) = ([f64::MAX, f64::MIN], [f64::MAX, f64::MIN], 0);
+pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation, Error> {
+    let [mut range, mut swing] = [[f64::MAX, f64::MIN]; 2];
+    let mut count = 0;
     let widened = |[low, high]: [f64; 2], value: &f64| [value.min(low), value.max(high)];
     data(&mut |inputs, outputs| {
-        (range, swing) = (
-            inputs.iter().fold(range, widened),
-            outputs.iter().fold(swing, widened),
-        );
+        range = inputs.iter().fold(range, widened);
+        swing = outputs.iter().fold(swing, widened);
         count += inputs.len();
     })?;
-    if [range, swing]
-        .iter()
-        .any(|[low, high]| high - low < 1e-9 || low.abs().max(high.abs()) > 100.0)
-    {
-        return Err(
-            "its input or its output does not change, or is over 100 V; check the columns and their units".into()
-        );
+    let is_odd = |[low, high]: [f64; 2]| high - low < 1e-9 || low.abs().max(high.abs()) > 100.0;
+    if is_odd(range) || is_odd(swing) {
+        return Err(Error::ImplausibleSwing);
     }
 
     let knots = Knots::across(range);
     let mut outputs = folds_of(data, &knots, count)?
         .smoothest(swing[1] - swing[0])
-        .ok_or("it has too few different inputs")?;
+        .ok_or(Error::TooFewInputs)?;
 
     // An offset that is nothing beside these signals would be a large error beside small ones.
     let middle = 0f64.clamp(range[0], range[1]);
@@ -117,15 +111,15 @@ pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation,
         (knots.at(&outputs, middle + small) - knots.at(&outputs, middle - small)) / (2.0 * small);
     let straight_line = |input: f64| knots.at(&outputs, middle) + slope * (input - middle);
 
-    let (mut curved, mut straight, mut shown) =
-        (Difference::new(count), Difference::new(count), Vec::new());
+    let mut curved = Difference::new(count);
+    let mut straight = Difference::new(count);
+    let mut shown = Vec::new();
     data(&mut |inputs, recorded| {
         for (&input, &output) in inputs.iter().zip(recorded) {
             let fitted = knots.at(&outputs, input);
-            shown.extend(
-                (curved.samples % count.div_ceil(MOST_SHOWN) == 0)
-                    .then_some([input, output, fitted]),
-            );
+            if curved.samples.is_multiple_of(count.div_ceil(MOST_SHOWN)) {
+                shown.push([input, output, fitted]);
+            }
             curved.push(&[fitted], &[output]);
             straight.push(&[straight_line(input)], &[output]);
         }
@@ -137,10 +131,8 @@ pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation,
     }
 
     let row = |knot: usize| {
-        [
-            (knots.first + knot as f64) * knots.spacing,
-            sign * outputs[knot],
-        ]
+        let input = (knots.first + knot as f64) * knots.spacing;
+        [input, sign * outputs[knot]]
     };
     Ok(Saturation {
         rows: continued((0..knots.count).map(row).collect()),
@@ -158,16 +150,11 @@ fn continued(rows: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
     let last = rows.len() - 1;
     let reach = (rows[last][0] - rows[0][0]) / 2.0;
     let beyond = |[end, output]: [f64; 2], [inner, inner_output]: [f64; 2]| {
-        let (distance, slope) = (
-            reach.copysign(end - inner),
-            ((output - inner_output) / (end - inner)).max(0.0),
-        );
+        let distance = reach.copysign(end - inner);
+        let slope = ((output - inner_output) / (end - inner)).max(0.0);
         [end + distance, output + slope * distance]
     };
-    [
-        &[beyond(rows[0], rows[1])],
-        &rows[..],
-        &[beyond(rows[last], rows[last - 1])],
-    ]
-    .concat()
+    let below = beyond(rows[0], rows[1]);
+    let above = beyond(rows[last], rows[last - 1]);
+    [&[below], &rows[..], &[above]].concat()
 }

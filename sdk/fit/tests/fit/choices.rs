@@ -1,7 +1,7 @@
 //! Files that can be read in several ways.
 
+use ami_data::Traces;
 use ami_fit::{Complex, Contents, Reading, Response, SweepColumns, read, saturation_of_sweep};
-use ami_format::table::Traces;
 
 use crate::{Known, logarithmic};
 
@@ -74,7 +74,7 @@ fn nodes_are_asked_for_and_the_flags_settle_them() {
     for (text, question, column, input) in [
         (
             in_and_out(["in", "out"]),
-            "--input-column in ",
+            "‹input_column› in ",
             None,
             Some("in"),
         ),
@@ -98,7 +98,7 @@ fn nodes_are_asked_for_and_the_flags_settle_them() {
         ),
         (
             legs(["outp", "outn"]),
-            "--column outp-outn ",
+            "‹column› outp-outn ",
             Some("outp-outn"),
             None,
         ),
@@ -106,7 +106,7 @@ fn nodes_are_asked_for_and_the_flags_settle_them() {
         (legs(["left", "right"]), "two legs", Some("2-4"), None),
         (
             four,
-            "--column outp-outn ",
+            "‹column› outp-outn ",
             Some("outp-outn"),
             Some("inp-inn"),
         ),
@@ -173,7 +173,7 @@ fn columns_and_runs_are_taken_in_the_order_that_they_are_named() {
 
     let cause = found(&text, &["c2"], None).err().unwrap();
     assert!(
-        cause.contains("no column `c2`; give --column with c0_db or c1_db"),
+        cause.contains("no column `c2`; give ‹column› with c0_db or c1_db"),
         "{cause}"
     );
 }
@@ -217,7 +217,7 @@ fn steps_have_their_own_times_lengths_and_inputs() {
             trace(3000, 1e-13, &step(-0.5)),
         ],
     );
-    assert!(found(&legs, &[], None).is_err_and(|cause| cause.contains("--column a-b ")));
+    assert!(found(&legs, &[], None).is_err_and(|cause| cause.contains("‹column› a-b ")));
     assert_gains(&found(&legs, &["a-b"], None).unwrap(), &[1.0], 0.01);
 
     let source = trace(3000, 1e-13, &|time| if time > 1e-11 { 20.0 } else { 0.0 });
@@ -225,7 +225,7 @@ fn steps_have_their_own_times_lengths_and_inputs() {
         "Time (s),CH1 (mV),Time (s),CH2 (V)",
         &[source, trace(2500, 2e-13, &step(0.02))],
     );
-    assert!(found(&scope, &[], None).is_err_and(|cause| cause.contains("--input-column")));
+    assert!(found(&scope, &[], None).is_err_and(|cause| cause.contains("‹input_column›")));
     assert_gains(&found(&scope, &[], Some("ch1")).unwrap(), &[1.0], 0.01);
 }
 
@@ -305,11 +305,11 @@ fn a_sweep_finds_its_input_and_its_output() {
             -output / 2.0
         )
     });
-    assert!(fitted(&legs, None, None).unwrap_err().contains("--column"));
+    assert!(fitted(&legs, None, None).unwrap_err().contains("‹column›"));
     assert!(
         fitted(&legs, None, Some("outp-outn"))
             .unwrap_err()
-            .contains("--input-column")
+            .contains("‹input_column›")
     );
     assert!(fitted(&legs, Some("inp-inn"), Some("outp-outn")).is_ok());
 

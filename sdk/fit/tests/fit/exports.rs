@@ -218,7 +218,7 @@ fn damage_is_refused_or_named() {
         ),
         (
             good.replace("freq,", "freq (samples),"),
-            "give its unit with --unit",
+            "give its unit with ‹unit›",
         ),
         (
             good.replace(",re,im", ",out (dBm),phase (deg)"),
@@ -276,7 +276,7 @@ fn an_ac_coupled_response_makes_a_table() {
             (db(ami_fit::gain_of(&table[0], *hertz)) - db(*gain)).abs() < 0.05
         };
         assert!(
-            response.points.iter().all(is_close) && fitted.doubts()[0].contains("--min-frequency"),
+            response.points.iter().all(is_close) && fitted.doubts()[0].contains("‹min_frequency›"),
             "{fitted:?}"
         );
     }

@@ -7,7 +7,6 @@ mod reading;
 mod recovery;
 mod sampled;
 mod saturation;
-mod tables;
 
 use ami_fit::Complex;
 

@@ -139,7 +139,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     for (text, flag, reading) in [
         (
             polar("", 1.0, |gain| gain.re, |gain| gain.im),
-            "--format ri",
+            "‹format› ri",
             with("ri", ""),
         ),
         (
@@ -159,7 +159,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
         ),
         (
             polar("f,a dB,a deg,b dB,b deg\n", 1e9, db, deg),
-            "--unit GHz",
+            "‹unit› GHz",
             with("", "GHz"),
         ),
     ] {
@@ -186,13 +186,13 @@ fn a_faulty_file_names_its_fault() {
             "do not rise from 0",
         ),
         (good + "6e10,0,0\n", "which no filter has"),
-        ("vin,vout\n-1,-1\n0,0\n1,1\n2,1\n".into(), "--saturation"),
+        ("vin,vout\n-1,-1\n0,0\n1,1\n2,1\n".into(), "‹saturation›"),
         (format!("time,v\n{bits}"), "to and fro"),
         (
             "time,v\n0,0\n1e-10,1\n2e-10,0\n3e-10,0\n".into(),
             "ends where it began",
         ),
-        ("time,v\n0,0\n1,1\n2,1\n3,1\n".into(), "--unit ns"),
+        ("time,v\n0,0\n1,1\n2,1\n3,1\n".into(), "‹unit› ns"),
     ] {
         let found = responses("a.csv", &text, &Reading::default()).unwrap_err();
         assert!(found.contains(cause), "{found}");
@@ -265,7 +265,7 @@ fn an_amplifier_is_found_in_either_port_order_even_with_little_gain() {
     assert!(
         responses("a.s2p", &backwards, &Reading::default())
             .unwrap_err()
-            .contains("--ports")
+            .contains("‹ports›")
     );
     let (found, _) = responses(
         "a.s2p",

@@ -244,6 +244,6 @@ fn what_no_filter_can_follow_is_said() {
     assert!(
         few.unwrap_err()
             .to_string()
-            .contains("raise --max-frequency")
+            .contains("raise ‹max_frequency›")
     );
 }

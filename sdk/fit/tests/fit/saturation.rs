@@ -1,8 +1,8 @@
 //! Curves from DC sweeps of a known shape.
 
+use ami_data::Traces;
 use ami_fit::{Saturation, saturation_of_sweep};
 use ami_format::fitted::Filter;
-use ami_format::table::Traces;
 
 fn fitted(
     heading: &str,

@@ -1,6 +1,8 @@
 //! The .ami file: a model's parameters, as the generator writes them and the reader returns them.
 
 #[cfg(feature = "files")]
+pub mod conventions;
+#[cfg(feature = "files")]
 mod defaults;
 #[doc(hidden)]
 pub mod description;

@@ -409,7 +409,7 @@ impl AmiFile {
                 format!("use {legal}"),
             );
         } else if self.has_draft_version() {
-            let help = "use \"5.1\", which means the same: build with `--ami-version ratified`";
+            let help = "use \"5.1\", which means the same: build with `‹ami_version› ratified`";
             parameter.report(
                 findings,
                 Code::DraftVersion,

@@ -4,9 +4,9 @@ use libm::{hypot, log10};
 
 use super::frame::{self, FILTERS, Line, cells_of, short};
 use super::roles::{Role, Roles};
+use crate::decode;
 use crate::error::ReadError;
-use crate::table::cells::complex_number;
-use crate::table::{self, Account};
+use crate::sheet::complex_number;
 use crate::wording::excerpt;
 
 const MAX_ROWS: usize = 1024;
@@ -43,24 +43,12 @@ impl Filter {
 
 /// One filter for each setting. The error names the line at fault.
 pub fn read_filters(text: &str) -> Result<Vec<Filter>, ReadError> {
-    read(text).map(|(filters, _)| filters)
-}
-
-/// With how its columns were understood. `notes` takes what is assumed.
-#[doc(hidden)]
-pub fn read_filters_with_account(
-    text: &str,
-    notes: &mut Vec<String>,
-) -> Result<(Vec<Filter>, Account), ReadError> {
-    let (filters, roles) = read(text)?;
-    notes.extend(roles.doubt());
-    Ok((filters, roles.account()))
+    read_filters_with_roles(text).map(|(filters, _)| filters)
 }
 
 /// Whether one of its first lines heads a gain and a pole.
-#[doc(hidden)]
 pub fn has_headings_of_filters(text: &str) -> bool {
-    let lines = table::lines(text).map(str::trim);
+    let lines = decode::lines(text).map(str::trim);
     let mut lines = lines
         .filter(|line| !line.starts_with(['#', '%', '!']))
         .take(3);
@@ -81,7 +69,7 @@ fn roles_in(text: &str, above: &[Line], first_row: usize) -> Result<Roles, ReadE
     }
 
     let remarks = (1..first_row)
-        .zip(table::lines(text))
+        .zip(decode::lines(text))
         .map(|(number, text)| Line {
             number,
             text: text.trim_start_matches(['#', '%', ' ']),
@@ -90,13 +78,14 @@ fn roles_in(text: &str, above: &[Line], first_row: usize) -> Result<Roles, ReadE
     headings.map_or(Ok(Roles::default()), |line| Roles::under(&line, None))
 }
 
-fn read(text: &str) -> Result<(Vec<Filter>, Roles), ReadError> {
+/// With what each column holds.
+pub fn read_filters_with_roles(text: &str) -> Result<(Vec<Filter>, Roles), ReadError> {
     let lines = frame::lines(text, FILTERS)?;
     let is_matrix = lines
         .first()
         .is_some_and(|line| line.text.contains('[') && !is_heading(line));
     let is_row = |line: &Line| {
-        let numbers: Vec<Option<[f64; 2]>> = cells_of(line.text)
+        let numbers: Vec<_> = cells_of(line.text)
             .into_iter()
             .map(complex_number)
             .collect();
@@ -125,10 +114,8 @@ fn read(text: &str) -> Result<(Vec<Filter>, Roles), ReadError> {
     }
 
     if filters.is_empty() {
-        return Err(ReadError::at_line(
-            1,
-            "the table has no row; `cargo ami fit` writes one for each setting",
-        ));
+        let cause = "the table has no row; `cargo ami fit` writes one for each setting";
+        return Err(ReadError::at_line(1, cause));
     }
     Ok((filters, roles))
 }
@@ -143,11 +130,8 @@ fn is_heading(line: &Line) -> bool {
 
 /// Of a line of a MATLAB matrix, such as `gpz = [0 -9e9 -4e9; -1 -9e9 -3e9];`.
 fn rows_of_matrix(line: &str) -> Vec<&str> {
-    let inside = line
-        .rsplit('[')
-        .next()
-        .and_then(|rest| rest.split(']').next())
-        .unwrap_or(line);
+    let rest = line.rsplit_once('[').map_or(line, |(_, rest)| rest);
+    let inside = rest.split_once(']').map_or(rest, |(inside, _)| inside);
     let rows = inside
         .split(';')
         .map(|row| row.trim().trim_end_matches("..."));
@@ -156,7 +140,8 @@ fn rows_of_matrix(line: &str) -> Vec<&str> {
 
 fn read_row(row: &str, roles: &Roles) -> Result<Filter, String> {
     let mut dc_gain_db = None;
-    let (mut poles, mut zeros) = (Vec::new(), Vec::new());
+    let mut poles = Vec::new();
+    let mut zeros = Vec::new();
 
     for (column, cell) in cells_of(row).into_iter().enumerate() {
         let role = roles.of(column);
@@ -190,10 +175,9 @@ fn read_row(row: &str, roles: &Roles) -> Result<Filter, String> {
     };
     let is_positive = |[real, imaginary]: &[f64; 2]| *real > 0.0 && *imaginary == 0.0;
     if roles.are_corners() && !poles.is_empty() && poles.iter().chain(&zeros).all(is_positive) {
-        poles
-            .iter_mut()
-            .chain(&mut zeros)
-            .for_each(|root| root[0] = -root[0]);
+        for root in poles.iter_mut().chain(&mut zeros) {
+            root[0] = -root[0];
+        }
     }
 
     check_roots(&poles, &zeros)?;
@@ -276,11 +260,8 @@ pub fn write_filters(filters: &[Filter], remarks: &[String]) -> String {
     let headings: String = (1..=pairs)
         .map(|pair| format!(",pole_{pair}_hz,zero_{pair}_hz"))
         .collect();
-    format!(
-        "{}dc_gain_db{headings}\n{}",
-        frame::head(FILTERS, remarks),
-        rows(filters, 2 * pairs)
-    )
+    let head = frame::head(FILTERS, remarks);
+    format!("{head}dc_gain_db{headings}\n{}", rows(filters, 2 * pairs))
 }
 
 /// The bare matrix. SerDes Toolbox wants more poles than zeros, so a row may gain one at 1000 THz.
@@ -288,9 +269,9 @@ pub fn write_gpz(filters: &[Filter]) -> String {
     let with_more_poles = |filter: &Filter| {
         let [poles, zeros] = filter.all_roots();
         let mut filter = filter.clone();
-        filter
-            .poles
-            .extend((poles.len() == zeros.len()).then_some([-1e15, 0.0]));
+        if poles.len() == zeros.len() {
+            filter.poles.push([-1e15, 0.0]);
+        }
         filter
     };
 
@@ -299,26 +280,17 @@ pub fn write_gpz(filters: &[Filter]) -> String {
 }
 
 fn most_poles(filters: &[Filter]) -> usize {
-    filters
-        .iter()
-        .map(|filter| filter.all_roots()[0].len())
-        .max()
-        .unwrap_or(0)
+    let poles = filters.iter().map(|filter| filter.all_roots()[0].len());
+    poles.max().unwrap_or(0)
 }
 
 /// With `columns` of roots, of which those not needed hold 0.
 fn rows(filters: &[Filter], columns: usize) -> String {
     let row = |filter: &Filter| {
         let roots = filter.all_roots();
-        let root = |column: usize| {
-            roots[column % 2]
-                .get(column / 2)
-                .copied()
-                .unwrap_or_default()
-        };
-        let cells: String = (0..columns)
-            .map(|column| format!(",{}", cell(root(column))))
-            .collect();
+        let root = |column: usize| roots[column % 2].get(column / 2).copied();
+        let cell = |column: usize| format!(",{}", cell(root(column).unwrap_or_default()));
+        let cells: String = (0..columns).map(cell).collect();
         format!("{}{cells}\n", short(filter.dc_gain_db))
     };
     filters.iter().map(row).collect()

@@ -1,37 +1,24 @@
 //! What both kinds of table share: the file, the line that names its format, remarks and cells.
 
-use std::fs::File;
-use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use crate::encoding::decode_lossily;
+use crate::decode::{self, bytes_of, text_of};
 use crate::error::ReadError;
-use crate::table::{self, separator::Separator};
+use crate::sheet::Separator;
 use crate::wording::{Number, ascii};
 
-const MAX_BYTES: u64 = 1 << 20;
 /// Raised whenever an older SDK could misread a table.
 const FORMAT: u32 = 1;
+
+/// What a spreadsheet leaves of a number. These begin no remark.
+const LOST_NUMBERS: [&str; 6] = ["#NAME?", "#N/A", "#REF!", "#VALUE!", "#NUM!", "#DIV/0!"];
 
 pub(super) const FILTERS: &str = "filter table";
 pub(super) const CURVE: &str = "saturation table";
 
 /// The text of a table of at most 1 MiB.
 pub fn open(path: &Path) -> Result<String, ReadError> {
-    let mut bytes = Vec::new();
-    let outcome =
-        File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-
-    match outcome {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            Err(ReadError::File("it does not exist; check the path".into()))
-        }
-        Err(error) => Err(error.into()),
-        Ok(size) if size as u64 > MAX_BYTES => Err(ReadError::File(
-            "it is larger than the limit of 1 MiB for a fitted table".into(),
-        )),
-        Ok(_) => Ok(decode_lossily(&bytes)),
-    }
+    Ok(text_of(&bytes_of(path, 1)?))
 }
 
 /// The kind and the format that a line such as `# ami-sdk filter table format 1` names.
@@ -40,17 +27,12 @@ fn declaration(line: &str) -> Option<(&str, u32)> {
         .trim_start_matches(['"', '#', ' '])
         .strip_prefix("ami-sdk ")?;
     let (kind, rest) = rest.split_once(" format ")?;
-    Some((
-        kind,
-        rest.split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()?,
-    ))
+    let digits = rest.split(|c: char| !c.is_ascii_digit()).next()?;
+    Some((kind, digits.parse().ok()?))
 }
 
 fn declares(text: &str, wanted: &str) -> bool {
-    table::lines(text)
+    decode::lines(text)
         .filter_map(declaration)
         .any(|(kind, _)| kind == wanted)
 }
@@ -77,18 +59,12 @@ impl Line<'_> {
 
 /// The lines of a table of this kind, without remarks. One that names no format has format 1.
 pub(super) fn lines<'a>(text: &'a str, kind: &str) -> Result<Vec<Line<'a>>, ReadError> {
+    let is_filler = |c: char| c.is_whitespace() || ",;\"'\u{1a}".contains(c);
     let mut lines = Vec::new();
-    for (index, text) in table::lines(text).enumerate() {
-        // A spreadsheet's `#NAME?` or `#REF!` is a lost number, and no remark.
-        let is_lost = |at: usize| {
-            ["#NAME?", "#N/A", "#REF!", "#VALUE!", "#NUM!", "#DIV/0!"]
-                .iter()
-                .any(|mark| text[at..].starts_with(mark))
-        };
-        let remark = text
-            .match_indices(['#', '%'])
-            .map(|(at, _)| at)
-            .find(|at| !is_lost(*at));
+    for (index, text) in decode::lines(text).enumerate() {
+        let is_lost = |at: usize| LOST_NUMBERS.iter().any(|mark| text[at..].starts_with(mark));
+        let mut marks = text.match_indices(['#', '%']).map(|(at, _)| at);
+        let remark = marks.find(|at| !is_lost(*at));
         let line = Line {
             number: index + 1,
             text: &text[..remark.unwrap_or(text.len())],
@@ -96,20 +72,14 @@ pub(super) fn lines<'a>(text: &'a str, kind: &str) -> Result<Vec<Line<'a>>, Read
 
         match declaration(text) {
             Some((other, _)) if other != kind => {
-                return Err(line.fault(format!(
-                    "this is a {}, but a {kind} is needed",
-                    ascii(other)
-                )));
+                let other = ascii(other);
+                return Err(line.fault(format!("this is a {other}, but a {kind} is needed")));
             }
             Some((_, format)) if format > FORMAT => {
-                return Err(line.fault(format!(
-                    "format {format} is newer than this SDK knows; update the SDK"
-                )));
+                let cause = format!("format {format} is newer than this SDK knows; update the SDK");
+                return Err(line.fault(cause));
             }
-            _ if line
-                .text
-                .trim_matches(|c: char| c.is_whitespace() || ",;\"'\u{1a}".contains(c))
-                .is_empty() => {}
+            _ if line.text.chars().all(is_filler) => {}
             _ => lines.push(line),
         }
     }
@@ -118,10 +88,8 @@ pub(super) fn lines<'a>(text: &'a str, kind: &str) -> Result<Vec<Line<'a>>, Read
 
 /// The cells of a row. An empty one keeps its place.
 pub(super) fn cells_of(row: &str) -> Vec<&str> {
-    match [';', '\t', '|', ',']
-        .into_iter()
-        .find(|separator| row.trim().contains(*separator))
-    {
+    let mut marks = [';', '\t', '|', ','].into_iter();
+    match marks.find(|mark| row.trim().contains(*mark)) {
         Some(separator) => Separator::Mark(separator).cut(row.trim()),
         None => row.split_whitespace().collect(),
     }
@@ -129,15 +97,12 @@ pub(super) fn cells_of(row: &str) -> Vec<&str> {
 
 /// The first lines of a table. A remark can neither end its line nor reach a second cell of a spreadsheet.
 pub(super) fn head(kind: &str, remarks: &[String]) -> String {
-    let remarks = remarks.iter().map(|remark| {
-        ascii(remark)
-            .replace([',', ';', '|'], " ")
-            .replace("ami-sdk ", "ami_sdk ")
-    });
-    format!("# ami-sdk {kind} format {FORMAT}\n")
-        + &remarks
-            .map(|remark| format!("# {remark}\n"))
-            .collect::<String>()
+    let mut head = format!("# ami-sdk {kind} format {FORMAT}\n");
+    for remark in remarks {
+        let remark = ascii(remark).replace([',', ';', '|'], " ");
+        head += &format!("# {}\n", remark.replace("ami-sdk ", "ami_sdk "));
+    }
+    head
 }
 
 /// To seven digits, which is 0.000001 dB.

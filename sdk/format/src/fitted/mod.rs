@@ -9,7 +9,8 @@ mod roles;
 
 pub use curve::{read_curve, write_curve};
 pub use filters::{
-    Filter, has_headings_of_filters, read_filters, read_filters_with_account, write_filters,
+    Filter, has_headings_of_filters, read_filters, read_filters_with_roles, write_filters,
     write_gpz,
 };
 pub use frame::{declares_curve, declares_filters, open};
+pub use roles::Role;

@@ -2,11 +2,11 @@
 
 use super::frame::{Line, cells_of};
 use crate::error::ReadError;
-use crate::table::{Account, Heading, Part, Quantity};
-use crate::wording::excerpt;
+use crate::sheet::{Heading, LOST_UNIT, Part, Quantity};
 
+/// What a column of a table of filters holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Role {
+pub enum Role {
     GainDb,
     LossDb,
     /// Times this, it is in V/V.
@@ -20,8 +20,8 @@ pub(super) enum Role {
 
 /// Without headings: the gain in dB, and then poles and zeros in turn.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Roles {
-    headed: Vec<(Heading, Role)>,
+pub struct Roles {
+    pub headed: Vec<(Heading, Role)>,
 }
 
 impl Role {
@@ -33,7 +33,8 @@ impl Role {
         }
     }
 
-    pub(super) fn named(heading: &Heading) -> Option<Self> {
+    /// `None` for a heading that names no gain, pole or zero.
+    pub fn named(heading: &Heading) -> Option<Self> {
         let text = heading.text().to_lowercase();
         let hertz = heading.hertz().unwrap_or(1.0);
         let is_linear =
@@ -67,7 +68,7 @@ impl Role {
         matches!(self, Self::GainDb | Self::LossDb | Self::Gain(_))
     }
 
-    pub(super) fn is_root(self) -> bool {
+    pub fn is_root(self) -> bool {
         matches!(self, Self::Pole(_) | Self::Zero(_))
     }
 
@@ -101,18 +102,13 @@ impl Roles {
     /// `units` is a line below the headings.
     pub(super) fn under(line: &Line, units: Option<&Line>) -> Result<Self, ReadError> {
         let units = units.map(|units| cells_of(units.text)).unwrap_or_default();
-        let heading = |(column, name): (usize, &str)| match units
-            .get(column)
-            .filter(|unit| unit.contains(char::is_alphabetic))
-        {
+        let has_letters = |unit: &&&str| unit.contains(char::is_alphabetic);
+        let heading = |(column, name): (usize, &str)| match units.get(column).filter(has_letters) {
             Some(unit) => Heading::new(format!("{name} {unit}")),
             None => Heading::new(name),
         };
-        let mut headings: Vec<Heading> = cells_of(line.text)
-            .into_iter()
-            .enumerate()
-            .map(heading)
-            .collect();
+        let cells = cells_of(line.text).into_iter().enumerate();
+        let mut headings: Vec<Heading> = cells.map(heading).collect();
         while headings.last().is_some_and(Heading::is_blank) {
             headings.pop();
         }
@@ -132,42 +128,36 @@ impl Roles {
         }
 
         let fault = |column: usize, cause: &str| {
-            let heading = excerpt(headings[column].text());
-            line.fault(format!(
-                "column {} is headed `{heading}`{cause}",
-                column + 1
-            ))
+            let heading = headings[column].quoted();
+            line.fault(format!("column {} is headed {heading}{cause}", column + 1))
         };
         for (column, heading) in headings.iter().enumerate() {
             let text = heading.text().to_lowercase();
-            if named[column].is_none() && (text.contains("freq") || text.contains("time")) {
-                return Err(fault(
-                    column,
-                    "; a row holds the DC gain in dB, and then poles and zeros in turn",
-                ));
-            }
-            if named[column].is_some_and(Role::is_root) {
-                require_clear_root(heading).map_err(|cause| fault(column, cause))?;
-            }
-            if named[column].is_some_and(Role::is_gain)
-                && named[..column].iter().flatten().any(|role| role.is_gain())
-            {
-                let follows_roots = named[column..].iter().flatten().all(|role| !role.is_root());
-                if !follows_roots {
-                    return Err(fault(
-                        column,
-                        ", but an earlier one is the gain; keep only the DC gain",
-                    ));
+            let is_later_gain = named[..column].iter().flatten().any(|role| role.is_gain())
+                && named[column..].iter().flatten().any(|role| role.is_root());
+            let cause = match named[column] {
+                None if text.contains("freq") || text.contains("time") => {
+                    "; a row holds the DC gain in dB, and then poles and zeros in turn"
                 }
-            }
+                Some(_) if heading.unit(Quantity::Lost).is_some() => {
+                    &format!(", which {LOST_UNIT}")
+                }
+                Some(role)
+                    if role.is_root()
+                        && let Some(cause) = unclear_root(heading) =>
+                {
+                    cause
+                }
+                Some(role) if role.is_gain() && is_later_gain => {
+                    ", but an earlier one is the gain; keep only the DC gain"
+                }
+                _ => continue,
+            };
+            return Err(fault(column, cause));
         }
 
-        let roles = roles_of(&headings, &named).map_err(|column| {
-            fault(
-                column,
-                ", which is no gain, pole or zero; head it as one, or move it to the end",
-            )
-        })?;
+        let unknown = ", which is no gain, pole or zero; head it as one, or move it to the end";
+        let roles = roles_of(&headings, &named).map_err(|column| fault(column, unknown))?;
         Ok(Self {
             headed: headings.into_iter().zip(roles).collect(),
         })
@@ -185,78 +175,28 @@ impl Roles {
 
     /// Whether a number in this column would be lost, since no heading says what it is.
     pub(super) fn is_unheaded(&self, column: usize) -> bool {
-        let ends_in_notes = self
-            .headed
-            .last()
-            .is_some_and(|(_, role)| *role == Role::Note);
+        let ends_in_notes = matches!(self.headed.last(), Some((_, Role::Note)));
         column >= self.headed.len() && self.of(column) == Role::Note && !ends_in_notes
     }
 
     /// Whether its roots are headed as frequencies, such as `fp1`, which people write as positive numbers.
     pub(super) fn are_corners(&self) -> bool {
-        let mut roots = self
-            .headed
-            .iter()
-            .filter(|(_, role)| role.is_root())
-            .peekable();
+        let roots = self.headed.iter().filter(|(_, role)| role.is_root());
+        let mut roots = roots.peekable();
         let is_corner =
             |heading: &Heading| heading.has_any(&["f", "fp", "fz", "freq", "frequency", "corner"]);
         roots.peek().is_some() && roots.all(|(heading, _)| is_corner(heading))
     }
-
-    /// For a warning about headings that say nothing.
-    pub(super) fn doubt(&self) -> Option<String> {
-        let is_guessed = |(heading, role): &&(Heading, Role)| {
-            role.is_root() && !heading.is_blank() && Role::named(heading).is_none()
-        };
-        let (heading, _) = self.headed.iter().find(is_guessed)?;
-        Some(format!(
-            "{} is headed as no pole or zero, so it goes by its place: the gain, then poles and zeros in turn",
-            heading.quoted()
-        ))
-    }
-
-    pub(super) fn account(&self) -> Account {
-        let mut account = Account::default();
-        if self.headed.is_empty() {
-            account.take_named("the first column".into(), "DC gain in dB".into());
-            account.take_named("the others".into(), "poles and zeros in turn, in Hz".into());
-        }
-
-        for (heading, role) in &self.headed {
-            let unit = heading
-                .unit(Quantity::Frequency)
-                .filter(|(_, scale)| *scale != 1.0);
-            let default = if heading.hertz().is_some_and(|hertz| hertz < 1.0) {
-                "rad/s"
-            } else {
-                "Hz"
-            };
-            let unit = unit.map_or(default, |(spelling, _)| spelling);
-            match role {
-                Role::GainDb => account.take_named(heading.quoted(), "DC gain in dB".into()),
-                Role::LossDb => account.take_named(heading.quoted(), "DC loss in dB".into()),
-                Role::Gain(_) => account.take_named(heading.quoted(), "DC gain as a ratio".into()),
-                Role::Pole(_) => account.take_named(heading.quoted(), format!("poles in {unit}")),
-                Role::Zero(_) => account.take_named(heading.quoted(), format!("zeros in {unit}")),
-                Role::Note => account.left_out.push(heading.quoted()),
-            }
-        }
-        account
-    }
 }
 
-fn require_clear_root(heading: &Heading) -> Result<(), &'static str> {
+fn unclear_root(heading: &Heading) -> Option<&'static str> {
     let is_angular = heading.has_any(&["w", "wp", "wz", "\u{3c9}p", "\u{3c9}z"]);
     if is_angular && heading.hertz().is_none() {
-        return Err(", which could be in rad/s or in Hz; add the unit to its heading");
+        return Some(", which could be in rad/s or in Hz; add the unit to its heading");
     }
-    if heading.has_any(&["q", "zeta", "damping"])
-        || heading.part().is_some_and(|part| part != Part::Radians)
-    {
-        return Err("; give each root in one cell, as in -5e9+2e9i");
-    }
-    Ok(())
+    let is_part = heading.part().is_some_and(|part| part != Part::Radians);
+    (is_part || heading.has_any(&["q", "zeta", "damping"]))
+        .then_some("; give each root in one cell, as in -5e9+2e9i")
 }
 
 /// The error is a column whose meaning is unclear.
@@ -271,30 +211,23 @@ fn roles_of(headings: &[Heading], named: &[Option<Role>]) -> Result<Vec<Role>, u
 
     // Where headings spell out `pole` or `zero`, what follows the roots is notes.
     let is_spelt_out = |heading: &Heading| {
-        ["pole", "zero"]
-            .iter()
-            .any(|word| heading.text().to_lowercase().contains(word))
+        let text = heading.text().to_lowercase();
+        text.contains("pole") || text.contains("zero")
     };
     let after_roots = headings.iter().rposition(is_spelt_out).map(|last| {
         let more = named[last + 1..].iter().take_while(|role| is_root(role));
         last + 1 + more.count()
     });
-    let notes = after_roots.filter(|next| {
-        headings
-            .get(*next)
-            .is_some_and(|heading| !heading.is_blank())
-    });
-    let end = notes.unwrap_or(named.len());
+    let is_headed = |next: &usize| headings.get(*next).is_some_and(|next| !next.is_blank());
+    let end = after_roots.filter(is_headed).unwrap_or(named.len());
 
     let in_place = |(column, role): (usize, &Option<Role>)| {
         role.is_none_or(|role| role.is_alike(Role::by_place(column)))
     };
     let is_in_turn = named[..end].iter().enumerate().all(in_place)
         && gain.map_or(!headings[0].has_any(&LABELS), |gain| gain == 0);
-    let end = match is_in_turn {
-        true => end,
-        false => named.iter().rposition(is_root).map_or(0, |last| last + 1),
-    };
+    let last_root = named.iter().rposition(is_root).map_or(0, |last| last + 1);
+    let end = if is_in_turn { end } else { last_root };
 
     let role = |column: usize| match named[column] {
         Some(role) if gain == Some(column) => Ok(role),

@@ -84,12 +84,7 @@ impl Document {
             "Executable".into()
         };
         edits.push(self.block_edit(model, algorithm, &kind)?);
-        edits.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
-        let mut text = self.text().to_owned();
-        edits
-            .into_iter()
-            .for_each(|(span, new)| text.replace_range(span, &new));
-        Ok((self.file.encode(&text), changes))
+        Ok((self.file.edited(edits), changes))
     }
 
     fn block_edit(

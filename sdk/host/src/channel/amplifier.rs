@@ -3,22 +3,18 @@
 use super::pairing::differential;
 use super::ports::Ports;
 use super::touchstone::Touchstone;
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use crate::signal::spectrum::Complex;
 
 /// By how much the right ports outdo the wrong ones. A differential pair gives 4.
 const CLEAR: f64 = 2.5;
 
 pub(super) fn gains(file: &Touchstone, ports: Ports) -> Result<Vec<Complex>, Error> {
-    match ports.all().into_iter().find(|port| *port >= file.ports) {
-        Some(port) => Err(Error::Channel(format!(
-            "it has {} ports, so there is no port {}",
-            file.ports,
-            port + 1
-        ))),
-        None if ports.is_single() => Ok(file.path(ports.tx[0], ports.rx[0]).collect()),
-        None => Ok(differential(file, ports).collect()),
+    file.require_ports(ports.all())?;
+    if ports.is_single() {
+        return Ok(file.path(ports.tx[0], ports.rx[0]).collect());
     }
+    Ok(differential(file, ports).collect())
 }
 
 /// The usual numbering with the most gain, if the data leave no doubt.
@@ -36,11 +32,7 @@ pub(super) fn ports(file: &Touchstone) -> Result<Ports, Error> {
         (_, &[tx, rx]) => vec![Ports { tx, rx }],
         (2, _) => vec![Ports::single(0, 1)],
         (4, _) => vec![Ports::ODD_TO_EVEN, Ports::LOW_TO_HIGH],
-        (count, _) => {
-            return Err(Error::Channel(format!(
-                "it has {count} ports; name the input and the output with --ports, as in 1,3:2,4"
-            )));
-        }
+        (count, _) => return Err(ChannelError::NoUsualPorts(count).into()),
     };
 
     let is_clear = |ports: &Ports| {
@@ -51,10 +43,7 @@ pub(super) fn ports(file: &Touchstone) -> Result<Ports, Error> {
         let outdoes = |other: &Ports| other == ports || strength(*ports) > CLEAR * strength(*other);
         usual.iter().all(outdoes) && strength(backwards) < CLEAR * strength(*ports)
     };
-    usual.iter().copied().find(is_clear).ok_or_else(|| {
-        Error::Channel(format!(
-            "its data do not show which ports are the input; name them with --ports, as in {}",
-            usual[0]
-        ))
-    })
+    let clear = usual.iter().copied().find(is_clear);
+    let usual = usual[0].to_string();
+    Ok(clear.ok_or(ChannelError::InputUnclear { usual })?)
 }

@@ -37,7 +37,7 @@ pub(super) fn faults(frequencies: &[f64], gains: &[Complex], nyquist: f64) -> Ve
     }
     if last < nyquist * (1.0 - 1e-9) {
         faults.push(format!(
-            "ends at {}, below the Nyquist frequency of {}, so the eye and the loss are guesses; extend the data, or lower --rate",
+            "ends at {}, below the Nyquist frequency of {}, so the eye and the loss are guesses; extend the data, or lower ‹rate›",
             shown(last),
             shown(nyquist)
         ));

@@ -1,6 +1,6 @@
 //! Pieces of channel in series between two ends, and their impulse response.
 
-use crate::error::Error;
+use crate::error::{ChannelError, Error, FileKind};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -81,9 +81,7 @@ impl Cascade {
 
         let responses: Result<Vec<Vec<f64>>, Error> =
             of_circuit.into_iter().chain(of_files).collect();
-        let responses = responses.map_err(|cause| {
-            Error::Channel(format!("cannot use the channel {}: {cause}", self.name))
-        })?;
+        let responses = responses.map_err(|cause| cause.in_file(FileKind::Channel, &self.name))?;
         Ok(responses
             .into_iter()
             .reduce(|a, b| in_series(&a, &b, timing.sample_interval()))
@@ -91,12 +89,9 @@ impl Cascade {
     }
 
     fn impulse_files(&self) -> impl Iterator<Item = &Sampled> {
-        self.pieces.iter().filter_map(|piece| {
-            if let Piece::Impulse(file) = piece {
-                Some(&**file)
-            } else {
-                None
-            }
+        self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Impulse(file) => Some(&**file),
+            _ => None,
         })
     }
 }
@@ -136,12 +131,9 @@ impl<'a> Circuit<'a> {
     }
 
     fn networks(&self) -> impl Iterator<Item = &Network> {
-        let of_pieces = self.pieces.iter().filter_map(|piece| {
-            if let Piece::Network(network) = piece {
-                Some(&**network)
-            } else {
-                None
-            }
+        let of_pieces = self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Network(network) => Some(&**network),
+            _ => None,
         });
         of_pieces.chain(&self.tx.network).chain(&self.rx.network)
     }
@@ -197,7 +189,7 @@ impl<'a> Circuit<'a> {
     }
 
     /// A channel that falls less far short of the Nyquist frequency is only warned of.
-    fn require_band(&self) -> Result<(), Error> {
+    fn require_band(&self) -> Result<(), ChannelError> {
         let nyquist = 0.5 / self.timing.symbol_time();
         let of_ends = [&self.tx, &self.rx]
             .into_iter()
@@ -206,18 +198,15 @@ impl<'a> Circuit<'a> {
             .map(|network| network.through.top())
             .fold(f64::INFINITY, f64::min);
 
-        let (whose, top, fix) = match self.bandwidth / REACH {
-            _ if top_of_ends < nyquist * (1.0 - 1e-9) => {
-                ("a Ts4file's", top_of_ends, ", or add --without analog")
+        match (top_of_ends, self.bandwidth / REACH) {
+            (top, _) if top < nyquist * (1.0 - 1e-9) => {
+                Err(ChannelError::Ts4fileBandTooLow { top, nyquist })
             }
-            top if top < LEAST_SHARE_OF_NYQUIST * nyquist => ("its", top, ""),
-            _ => return Ok(()),
-        };
-        Err(Error::Channel(format!(
-            "{whose} data end at {:.4} GHz, below the Nyquist frequency of {:.4} GHz; lower --rate{fix}",
-            top / 1e9,
-            nyquist / 1e9
-        )))
+            (_, top) if top < LEAST_SHARE_OF_NYQUIST * nyquist => {
+                Err(ChannelError::BandTooLow { top, nyquist })
+            }
+            _ => Ok(()),
+        }
     }
 
     fn impulse(&self) -> Result<Vec<f64>, Error> {
@@ -239,7 +228,7 @@ impl<'a> Circuit<'a> {
         // An even number of UI puts a bin exactly on the Nyquist frequency.
         let half = ((span_ui / 2.0).round() * ui / interval).round() as usize;
         if half > MAX_ROWS / 2 {
-            return Err(Error::Channel(format!(
+            return Err(Error::content(format!(
                 "its response lasts {:e} s, which is more than {MAX_ROWS} samples; check the frequency unit on the # line",
                 span_ui * ui
             )));

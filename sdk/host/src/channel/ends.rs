@@ -1,6 +1,6 @@
 //! The analog ends of a link, from the die to the pin.
 
-use crate::error::Error;
+use crate::error::{Error, KitError};
 use std::f64::consts::{PI, TAU};
 
 use super::file::read_touchstone;
@@ -24,17 +24,16 @@ pub(crate) struct End {
 
 impl End {
     pub(crate) fn new(buffer: Buffer) -> Result<Self, Error> {
-        let ports = match buffer.has_inputs_first {
-            true => Ports::LOW_TO_HIGH,
-            false => Ports::ODD_TO_EVEN,
+        let ports = if buffer.has_inputs_first {
+            Ports::LOW_TO_HIGH
+        } else {
+            Ports::ODD_TO_EVEN
         };
         let read = |path: &std::path::PathBuf| {
             let network = read_touchstone(path).and_then(|file| Network::new(&file, ports));
-            network.map_err(|cause| {
-                Error::Kit(format!(
-                    "cannot use the Ts4file {}: {cause}",
-                    path.display()
-                ))
+            network.map_err(|cause| KitError::InTs4file {
+                path: path.clone(),
+                cause: cause.into(),
             })
         };
         Ok(Self {

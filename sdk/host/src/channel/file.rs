@@ -1,6 +1,6 @@
 //! Opens a channel's file, whatever its kind.
 
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use std::path::Path;
 
 use ami_format::TextFile;
@@ -35,18 +35,13 @@ pub(super) fn name_of(path: &Path) -> String {
 }
 
 pub(super) fn read(path: &Path, notes: &mut Vec<String>) -> Result<Data, Error> {
-    parse(
-        &name_of(path),
-        TextFile::open(path)
-            .map_err(|error| Error::Channel(error.to_string()))?
-            .text(),
-        notes,
-    )
+    let file = TextFile::open(path).map_err(|error| ChannelError::Unreadable(error.to_string()))?;
+    parse(&name_of(path), file.text(), notes)
 }
 
 pub(super) fn read_touchstone(path: &Path) -> Result<Touchstone, Error> {
     match read(path, &mut Vec::new())? {
         Data::Network(file) => Ok(file),
-        Data::Impulse(_) => Err(Error::Channel("it is no Touchstone file".into())),
+        Data::Impulse(_) => Err(ChannelError::NotTouchstone.into()),
     }
 }

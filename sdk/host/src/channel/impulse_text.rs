@@ -1,8 +1,9 @@
 //! Impulse responses as people keep them: a column of times and a column of values, in CSV or plain text.
 
-use crate::error::Error;
-use ami_format::table::{Account, Heading, Outline, Precision, Quantity, Trace, Traces};
+use ami_data::{Account, Heading, Outline, Precision, Probe, Quantity, Trace, Traces};
 use ami_format::wording::one_of;
+
+use crate::error::Error;
 
 /// The most samples in an impulse response.
 pub(super) const MAX_ROWS: usize = 1 << 21;
@@ -21,13 +22,13 @@ pub(super) fn read(name: &str, text: &str, notes: &mut Vec<String>) -> Result<Sa
     let table = Traces::parse(text).map_err(Error::of_table)?;
     let outline = &table.outline;
     if outline.traces.iter().all(|trace| trace.points < 2) {
-        return Err(Error::Channel("it has fewer than two rows of a time and a response. A Touchstone file must be named .s2p, .s4p and so on, or .ts".into()));
+        return Err(Error::content("it has fewer than two rows of a time and a response. A Touchstone file must be named .s2p, .s4p and so on, or .ts".into()));
     }
 
     let trace = choose(outline)?;
     if let Some(gaps) = trace.gaps {
         // Its neighbours cannot stand in for the peak of an impulse.
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "line {}: a number is missing; fill it in",
             gaps.first_line
         )));
@@ -40,14 +41,14 @@ pub(super) fn read(name: &str, text: &str, notes: &mut Vec<String>) -> Result<Sa
     let (time_unit, seconds) = time_heading.unit(Quantity::Time).unwrap_or(("s", 1.0));
     let interval = step * seconds;
     if !(1e-17..1e-7).contains(&interval) || time_heading.foreign_quantity().is_some() {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "its times are {interval:.3e} s apart; put seconds in the first column, or head it with its unit, as in `time (ns)`"
         )));
     }
 
     let is_named = |word: &str| trace.heading().has_any(&[word]) && !heading.has_any(&["impulse"]);
     if is_named("pulse") {
-        return Err(Error::Channel(
+        return Err(Error::content(
             "its heading calls it a pulse response; export the impulse or the step response".into(),
         ));
     }
@@ -97,7 +98,7 @@ fn headings_of(trace: &Trace, title: &str) -> [Heading; 2] {
         return [trace.axis.heading.clone(), trace.heading().clone()];
     }
     let words: Vec<&str> = title.split_whitespace().collect();
-    let is_rate = |word: &&str| Heading::new(*word).volts_per_second().is_some();
+    let is_rate = |word: &&str| Heading::new(*word).unit(Quantity::Slope).is_some();
     let (of_time, of_value) = words.split_at(words.iter().position(is_rate).unwrap_or(words.len()));
 
     let time = match trace.axis.number {
@@ -113,10 +114,10 @@ fn choose(outline: &Outline) -> Result<&Trace, Error> {
         .iter()
         .all(|trace| trace.axis.heading.names_frequency())
     {
-        return Err(Error::Channel("it holds a frequency response; give a Touchstone file, or an impulse response against time".into()));
+        return Err(Error::content("it holds a frequency response; give a Touchstone file, or an impulse response against time".into()));
     }
     if let Some(later) = traces.iter().find(|trace| trace.run != traces[0].run) {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "it holds several runs, such as {} and {}; keep one in the file",
             traces[0].run, later.run
         )));
@@ -124,7 +125,9 @@ fn choose(outline: &Outline) -> Result<&Trace, Error> {
 
     let tests: [&dyn Fn(&Heading) -> bool; 4] = [
         &|_| true,
-        &|heading| heading.has_any(&["impulse", "h", "ir"]) || heading.volts_per_second().is_some(),
+        &|heading| {
+            heading.has_any(&["impulse", "h", "ir"]) || heading.unit(Quantity::Slope).is_some()
+        },
         &|heading| heading.has_any(&["step"]),
         &|heading| !heading.is_blank(),
     ];
@@ -156,7 +159,7 @@ fn choose(outline: &Outline) -> Result<&Trace, Error> {
             one_of(headings.iter().map(|heading| heading.quoted())).replace(" or ", " and ")
         ),
     };
-    Err(Error::Channel(format!(
+    Err(Error::content(format!(
         "it has {} columns {found}; head one `time` and one `impulse`, or remove the others",
         headings.len()
     )))
@@ -174,7 +177,7 @@ fn in_volts_per_second(
         .map(|value| value.abs())
         .sum::<f64>()
     {
-        0.0 => return Err(Error::Channel("all its values are zero".into())),
+        0.0 => return Err(Error::content("all its values are zero".into())),
         area if (1e-6..1e3).contains(&(area * interval)) => {}
         area if area < 10.0 => {
             notes.push(format!(
@@ -186,7 +189,7 @@ fn in_volts_per_second(
                 .for_each(|value| *value /= interval);
         }
         _ => {
-            return Err(Error::Channel("its values are no impulse response in V/s, whose area is near 1; head its column with its unit, as in `h (V/ns)`, or with `step` if it is a step response".into()));
+            return Err(Error::content("its values are no impulse response in V/s, whose area is near 1; head its column with its unit, as in `h (V/ns)`, or with `step` if it is a step response".into()));
         }
     }
 
@@ -236,7 +239,7 @@ fn evenly_spaced(
         .position(|pair| pair[1] < pair[0])
         .or(first_repeat)
     {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "the time on line {} is not after the one before; sort the rows by time, and put it first or head it `time`",
             lines[row + 1]
         )));
@@ -273,7 +276,7 @@ pub(super) fn resample(samples: &[f64], from: f64, to: f64) -> Result<Vec<f64>, 
     };
     let rows = (samples.len() as f64 / ratio).ceil();
     if rows > MAX_ROWS as f64 {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "at this rate it takes more than {MAX_ROWS} samples; cut off its tail, or check its time unit"
         )));
     }

@@ -4,7 +4,7 @@ use super::ports::Ports;
 use super::touchstone::Touchstone;
 use super::trace::{Echoes, Through};
 use super::two_port::{MOST_OHMS_OF_A_LEG, Modes, REFERENCE, TwoPort};
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use crate::signal::spectrum::Complex;
 
 /// A lane's ports are referred to no less.
@@ -31,13 +31,7 @@ pub(super) struct Network {
 
 impl Network {
     pub(super) fn new(file: &Touchstone, ports: Ports) -> Result<Self, Error> {
-        if let Some(port) = ports.all().into_iter().find(|port| *port >= file.ports) {
-            return Err(Error::Channel(format!(
-                "it has {} ports, so there is no port {}",
-                file.ports,
-                port + 1
-            )));
-        }
+        file.require_ports(ports.all())?;
 
         let file = &*file.with_one_reference();
         let ohms = file.references[ports.tx[0]];
@@ -47,9 +41,7 @@ impl Network {
                 .iter()
                 .any(|port| file.references[*port] != ohms)
         {
-            return Err(Error::Channel(format!(
-                "one of the ports {ports} has the reference of a power net; name the lane with --ports"
-            )));
+            return Err(ChannelError::PowerPort(ports.to_string()).into());
         }
 
         let gains =

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
-use ami_format::table::Account;
+use ami_data::Account;
 use ami_sdk::Timing;
 
 use super::cascade::{Cascade, Piece};
@@ -13,7 +13,7 @@ use super::network::{Network, first_above_coupling};
 use super::ports::Ports;
 use super::touchstone::Touchstone;
 use super::{amplifier, band, pairing, quality};
-use crate::error::Error;
+use crate::error::{ChannelError, Error, FileKind, Limit, SettingError};
 use crate::signal::spectrum::Complex;
 
 /// One piece of interconnect: the built-in line, a Touchstone file, or an impulse response.
@@ -56,14 +56,10 @@ impl Channel {
 
     /// Reads a Touchstone file or, under any other extension, a table of an impulse response. The limit is 256 MiB.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let (path, mut notes) = (path.as_ref(), Vec::new());
+        let path = path.as_ref();
+        let mut notes = Vec::new();
         let data = file::read(path, &mut notes);
-        let data = data.map_err(|cause| {
-            Error::Channel(format!(
-                "cannot use the channel {}: {cause}",
-                path.display()
-            ))
-        })?;
+        let data = data.map_err(|cause| cause.in_file(FileKind::Channel, path.display()))?;
         Ok(Self {
             name: file::name_of(path),
             notes,
@@ -73,11 +69,9 @@ impl Channel {
     }
 
     /// Picks the lane of a Touchstone file. Otherwise it is the first that the data show.
-    pub fn ports(self, ports: Ports) -> Self {
-        Self {
-            ports: Some(ports),
-            ..self
-        }
+    pub fn ports(mut self, ports: Ports) -> Self {
+        self.ports = Some(ports);
+        self
     }
 
     /// `None` unless it is a Touchstone file.
@@ -89,30 +83,28 @@ impl Channel {
     /// How its file was understood, if that is a table.
     #[doc(hidden)]
     pub fn account(&self) -> Option<&Account> {
-        match &self.origin {
-            Origin::File(data) => match &**data {
-                Data::Impulse(sampled) => Some(&sampled.account),
-                Data::Network(_) => None,
-            },
-            Origin::Line { .. } => None,
+        match self.data()? {
+            Data::Impulse(sampled) => Some(&sampled.account),
+            Data::Network(_) => None,
         }
     }
 
     fn touchstone(&self) -> Option<&Touchstone> {
+        match self.data()? {
+            Data::Network(file) => Some(file),
+            Data::Impulse(_) => None,
+        }
+    }
+
+    fn data(&self) -> Option<&Data> {
         match &self.origin {
-            Origin::File(data) => {
-                if let Data::Network(file) = &**data {
-                    Some(file)
-                } else {
-                    None
-                }
-            }
+            Origin::File(data) => Some(data),
             Origin::Line { .. } => None,
         }
     }
 
-    fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        Error::Channel(format!("cannot use the channel {}: {cause}", self.name))
+    fn fault(&self, cause: Error) -> Error {
+        cause.in_file(FileKind::Channel, &self.name)
     }
 
     /// The piece, and the ports of a Touchstone file that it runs between.
@@ -122,11 +114,7 @@ impl Channel {
             Origin::Line { loss_db } if (0.0..=200.0).contains(loss_db) => {
                 return Ok((Piece::Line { loss_db: *loss_db }, None));
             }
-            Origin::Line { .. } => {
-                return Err(Error::Setting(
-                    "the loss of the built-in line is in positive decibels".into(),
-                ));
-            }
+            Origin::Line { .. } => return Err(Limit::Loss.into()),
             Origin::File(data) => match &**data {
                 Data::Impulse(sampled) => {
                     return Ok((Piece::Impulse(Arc::new(sampled.clone())), None));
@@ -182,24 +170,22 @@ impl Channel {
         let name = &self.name;
         let Some(lane) = pairing::lanes(file).first().copied() else {
             if file.ports != 4 {
-                return Err(self.fault(
-                    "it shows no clear through path; name the lane with --ports, as in 1,3:2,4",
-                ));
+                return Err(self.fault(ChannelError::NoThroughPath.into()));
             }
             notes.push(format!(
-                "{name} shows no clear through path, so its port order is unsure; 12-34 is assumed, and --ports or --port-order sets it"
+                "{name} shows no clear through path, so its port order is unsure; 12-34 is assumed, and ‹ports› or ‹port_order› sets it"
             ));
             return Ok(Ports::ODD_TO_EVEN);
         };
 
         if lane.is_unsure {
             notes.push(format!(
-                "which ports of {name} lie at one end is unsure; {} is assumed, and --ports sets it",
+                "which ports of {name} lie at one end is unsure; {} is assumed, and ‹ports› sets it",
                 lane.ports
             ));
         } else if file.ports > 4 {
             notes.push(format!(
-                "of the {} ports of {name}, {} is taken as the lane; --ports picks another",
+                "of the {} ports of {name}, {} is taken as the lane; ‹ports› picks another",
                 file.ports, lane.ports
             ));
         }
@@ -226,20 +212,12 @@ impl Channel {
         &self,
         notes: &mut Vec<String>,
     ) -> Result<(Ports, Vec<(f64, Complex)>), Error> {
-        let file = self
-            .touchstone()
-            .ok_or_else(|| Error::Channel("it is no Touchstone file".into()))?;
+        let file = self.touchstone().ok_or(ChannelError::NotTouchstone)?;
         let ports = self.ports.map_or_else(|| amplifier::ports(file), Ok)?;
 
         notes.extend(self.notes.iter().cloned());
-        Ok((
-            ports,
-            file.frequencies
-                .iter()
-                .copied()
-                .zip(amplifier::gains(file, ports)?)
-                .collect(),
-        ))
+        let gains = amplifier::gains(file, ports)?;
+        Ok((ports, file.frequencies.iter().copied().zip(gains).collect()))
     }
 
     /// The response between ideal ends, and what was assumed.
@@ -346,10 +324,8 @@ fn within(
     }
 
     if paths.is_empty() {
-        return Err(Error::Setting(format!(
-            "{} has no such ports beside the victim's; name a file of crosstalk",
-            victim.name
-        )));
+        let channel = victim.name.clone();
+        return Err(SettingError::NoAggressorPorts { channel }.into());
     }
     Ok(paths)
 }

@@ -1,6 +1,6 @@
 //! The channel, the signals and the comparisons that the checks share.
 
-use crate::error::Error;
+use crate::error::{Error, ModelError};
 use ami_format::ami::Role;
 use ami_sdk::Timing;
 
@@ -49,7 +49,7 @@ impl<'a> Bench<'a> {
         let symbol_time = self.timing.symbol_time();
         Ok(Self {
             timing: Timing::new(symbol_time / samples, symbol_time)
-                .map_err(|error| Error::Model(error.to_string()))?,
+                .map_err(|error| ModelError::Timing(error.to_string()))?,
             ..self.clone()
         })
     }
@@ -64,7 +64,7 @@ impl<'a> Bench<'a> {
 
     pub(super) fn modulation(&self) -> Modulation {
         let declared = self.model.modulation(&self.all_settings());
-        declared.ok().flatten().unwrap_or(Modulation::NRZ)
+        declared.unwrap_or(Modulation::NRZ)
     }
 
     pub(super) fn stimulus(&self, symbols: usize, seed: u32) -> Vec<f64> {
@@ -86,13 +86,14 @@ impl<'a> Bench<'a> {
         }
     }
 
+    pub(super) fn input(&self) -> Result<String, Error> {
+        self.model.input(&self.all_settings())
+    }
+
     /// Init, whether or not it succeeds.
     pub(super) fn try_init(&self, columns: &[Vec<f64>]) -> Result<Lane, Error> {
-        Ok(self.model.init(
-            columns,
-            self.timing,
-            &self.model.input(&self.all_settings())?,
-        ))
+        let input = self.input()?;
+        Ok(self.model.init(columns, self.timing, &input))
     }
 
     pub(super) fn init_on(&self, columns: &[Vec<f64>]) -> Result<Lane, Error> {
@@ -110,14 +111,10 @@ impl<'a> Bench<'a> {
         wave: &[f64],
         sizes: &[usize],
     ) -> Result<Run, Error> {
-        let mut run = Run {
-            wave: if self.model.has_get_wave() {
-                wave.to_vec()
-            } else {
-                Vec::new()
-            },
-            calls: Vec::new(),
-        };
+        let mut run = Run::default();
+        if self.model.has_get_wave() {
+            run.wave = wave.to_vec();
+        }
         let (mut rest, mut sizes) = (&mut run.wave[..], sizes.iter().cycle());
         while let Some(block) = sizes
             .next()
@@ -144,11 +141,8 @@ impl<'a> Bench<'a> {
     pub(super) fn is_linear(&self) -> Result<bool, Error> {
         let [first, second] = [1, 2].map(|seed| self.wave(256, seed));
         let mix = |first: &[f64], second: &[f64]| {
-            first
-                .iter()
-                .zip(second)
-                .map(|(a, b)| 0.25 * a + 0.75 * b)
-                .collect::<Vec<_>>()
+            let pairs = first.iter().zip(second);
+            pairs.map(|(a, b)| 0.25 * a + 0.75 * b).collect::<Vec<_>>()
         };
         let expected = mix(&self.answer(&first)?.wave, &self.answer(&second)?.wave);
         Ok(self.model.has_get_wave()
@@ -200,17 +194,9 @@ pub(super) fn peak(samples: &[f64]) -> f64 {
 
 /// The largest difference, as a share of the larger peak. It is infinite if a sample is not finite.
 pub(super) fn difference(a: &[f64], b: &[f64]) -> f64 {
-    let largest = a
-        .iter()
-        .zip(b)
-        .map(|(a, b)| (a - b).abs())
-        .fold(0.0, |most, gap| {
-            if gap.is_finite() {
-                gap.max(most)
-            } else {
-                f64::INFINITY
-            }
-        });
+    let gaps = a.iter().zip(b).map(|(a, b)| (a - b).abs());
+    let gaps = gaps.map(|gap| if gap.is_nan() { f64::INFINITY } else { gap });
+    let largest = gaps.fold(0.0, f64::max);
     if largest == 0.0 || largest.is_infinite() {
         largest
     } else {
@@ -220,10 +206,11 @@ pub(super) fn difference(a: &[f64], b: &[f64]) -> f64 {
 
 pub(super) fn require_finite(samples: &[f64], what: &str) -> Result<(), Error> {
     match samples.iter().position(|sample| !sample.is_finite()) {
-        Some(index) => Err(Error::Model(format!(
-            "sample {index} of {what} is {}; look for a division by zero or a read past a buffer",
-            samples[index]
-        ))),
+        Some(index) => Err(Error::Model(ModelError::NotFiniteAt {
+            index,
+            what: what.into(),
+            sample: samples[index].to_string(),
+        })),
         None => Ok(()),
     }
 }

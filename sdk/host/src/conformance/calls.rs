@@ -1,13 +1,11 @@
 //! Whether each call keeps the contract: its status, its strings and its buffers.
 
-use crate::error::Error;
 use ami_format::ami::reserved::Name;
-use ami_format::tree::Tree;
 use ami_format::wording::{Number, excerpt};
 
 use super::bench::{Bench, peak, require_finite};
-use super::report::{Finding, pass, warn};
-use crate::kit::{Lane, out_leaves, require_type};
+use super::report::{Failure, Finding, fail, pass, warn};
+use crate::kit::{Lane, OutString, out_leaves};
 
 /// Whole UI, an odd size, and a block longer than the impulse response.
 fn mixed_blocks(bench: &Bench) -> [usize; 3] {
@@ -15,28 +13,21 @@ fn mixed_blocks(bench: &Bench) -> [usize; 3] {
 }
 
 /// Takes a started instance through GetWave to Close.
-pub(super) fn exercise(bench: &Bench, mut lane: Lane) -> Result<(), Error> {
+pub(super) fn exercise(bench: &Bench, mut lane: Lane) -> Result<(), Failure> {
     require_finite(&lane.columns[0], "the impulse response from Init")?;
-    require_finite(
-        &bench
-            .feed(&mut lane, &bench.wave(128, 1), &[32 * bench.ui()])?
-            .wave,
-        "the wave from GetWave",
-    )?;
-    if lane.close() {
-        Ok(())
-    } else {
-        Err(Error::Model("AMI_Close returned 0".into()))
+    let run = bench.feed(&mut lane, &bench.wave(128, 1), &[32 * bench.ui()])?;
+    require_finite(&run.wave, "the wave from GetWave")?;
+    if !lane.close() {
+        fail!("AMI_Close returned 0");
     }
+    Ok(())
 }
 
 pub(super) fn defaults(bench: &Bench) -> Finding {
-    exercise(
-        bench,
-        bench.init().map_err(|refusal| {
-            Error::Model(format!("{refusal}{}", hint_at_samples_per_ui(bench)))
-        })?,
-    )?;
+    match bench.init() {
+        Ok(lane) => exercise(bench, lane)?,
+        Err(refusal) => fail!("{refusal}{}", hint_at_samples_per_ui(bench)),
+    }
     require_signal(bench)?;
 
     let calls = if bench.model.has_get_wave() {
@@ -63,21 +54,19 @@ fn hint_at_samples_per_ui(bench: &Bench) -> String {
         .find(starts_at);
     let hint = |samples: u16| {
         format!(
-            "; Init succeeds at {samples} samples per UI, so check with --samples-per-ui {samples}"
+            "; Init succeeds at {samples} samples per UI, so check with ‹samples_per_ui› {samples}"
         )
     };
     found.map(hint).unwrap_or_default()
 }
 
-fn require_signal(bench: &Bench) -> Result<(), Error> {
+fn require_signal(bench: &Bench) -> Result<(), Failure> {
     const FIX: &str = "look for a main tap or a gain that is zero";
     const FAINTEST: f64 = 1e-9;
 
     let mut lane = bench.init()?;
     if peak(&lane.columns[0]) < FAINTEST * peak(&bench.channel()) {
-        return Err(Error::Model(format!(
-            "the model gives no signal: Init returns only zeros; {FIX}"
-        )));
+        fail!("the model gives no signal: Init returns only zeros; {FIX}");
     }
 
     // A model may be mute for as long as it asks to be ignored.
@@ -90,18 +79,13 @@ fn require_signal(bench: &Bench) -> Result<(), Error> {
         }
         (bench.announce)("while waiting for a signal");
     }
-    Err(Error::Model(format!(
-        "the model gives no signal: GetWave returns only zeros; {FIX}"
-    )))
+    fail!("the model gives no signal: GetWave returns only zeros; {FIX}")
 }
 
 pub(super) fn strings(bench: &Bench) -> Finding {
     let ami = &bench.model.ami;
-    let declared: Vec<_> = ami
-        .parameters()
-        .into_iter()
-        .filter(|(_, parameter)| parameter.usage.is_output())
-        .collect();
+    let mut declared = ami.parameters();
+    declared.retain(|(_, parameter)| parameter.usage.is_output());
     let mut lane = bench.init()?;
     let calls = bench
         .feed(&mut lane, &bench.wave(256, 1), &mixed_blocks(bench))?
@@ -115,27 +99,19 @@ pub(super) fn strings(bench: &Bench) -> Finding {
         if text.trim().is_empty() {
             silent = silent.or(Some(function));
         }
-        let fault = |fault: String| {
-            Error::Model(format!(
-                "the out string of {function}, `{}`, {fault}",
-                excerpt(text)
-            ))
-        };
-        let tree = Tree::parse(text).map_err(|error| fault(format!("is malformed: {error}")))?;
+        let out = OutString::new(function, text);
+        let tree = out.parse()?;
         if tree.name != ami.name && !text.trim().is_empty() {
-            return Err(fault(format!(
-                "must have the root `{}`, as the .ami file does",
-                ami.name
-            )));
+            let cause = format!("must have the root `{}`, as the .ami file does", ami.name);
+            return Err(out.fault(cause).into());
         }
         let returned = out_leaves(&tree);
         for (path, parameter) in &declared {
             let (_, leaf) = returned
                 .iter()
                 .find(|(found, _)| found == path)
-                .ok_or_else(|| fault(format!("lacks `{path}`")))?;
-            require_type(parameter, leaf)
-                .map_err(|problem| fault(format!("has a bad `{path}`: {problem}")))?;
+                .ok_or_else(|| out.fault(format!("lacks `{path}`")))?;
+            out.require_type(path, parameter, leaf)?;
         }
         undeclared = undeclared.or(returned
             .into_iter()
@@ -174,7 +150,7 @@ pub(super) fn buffers(bench: &Bench) -> Finding {
     ])?;
     let fed = bench.feed(&mut lane, &bench.wave(1024, 1), &mixed_blocks(bench));
     match (lane.trespasses.first(), fed) {
-        (Some(trespass), _) => Err(Error::Model(trespass.clone())),
+        (Some(trespass), _) => fail!("{trespass}"),
         (None, Err(refusal)) => warn(format!("only partly checked: {refusal}")),
         (None, Ok(_)) => pass(
             "nothing is written outside the matrix, the wave or clock_times, or into the input string",

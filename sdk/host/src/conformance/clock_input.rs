@@ -2,9 +2,9 @@
 
 use super::bench::{Bench, difference, require_finite};
 use super::clock::clock_times;
-use super::report::{Finding, NO_GET_WAVE, pass, skip, warn};
+use super::report::{Failure, Finding, NO_GET_WAVE, fail, pass, skip, warn};
 use crate::error::Error;
-use crate::kit::offered;
+use crate::kit::{ClockInput, offered};
 use ami_format::ami::reserved::Name;
 
 const NAME: &str = Name::Rx_Use_Clock_Input.text();
@@ -24,10 +24,11 @@ pub(super) fn clock_input(bench: &Bench) -> Finding {
 
     let mut ignored = None;
     for form in &forms {
-        let (case, bench) = (format!("with --set {NAME}={form}"), bench.with(NAME, form));
+        let case = format!("with ‹set› {NAME}={form}");
+        let bench = bench.with(NAME, form);
         (bench.announce)(&case);
-        let follows =
-            try_form(&bench, form).map_err(|cause| Error::Model(format!("{case}: {cause}")))?;
+        let follows = try_form(&bench, ClockInput::named(form))
+            .map_err(|cause| Failure(format!("{case}: {cause}")))?;
         ignored = ignored.or((!follows).then_some(case));
     }
 
@@ -43,26 +44,26 @@ pub(super) fn clock_input(bench: &Bench) -> Finding {
 }
 
 /// Whether it follows the strobe.
-fn try_form(bench: &Bench, form: &str) -> Result<bool, Error> {
+fn try_form(bench: &Bench, form: ClockInput) -> Result<bool, Failure> {
     clock_times(bench)?;
     let wave = bench.wave(SYMBOLS, 1);
 
     // A strobe stands still between bursts.
     let (mut lane, mut samples) = (bench.init()?, wave.clone());
-    let pause = if form == "Wave" {
+    let pause = if form == ClockInput::Wave {
         vec![0.0; wave.len()]
     } else {
         vec![-1.0]
     };
     let call = lane
         .get_wave_clocked(&mut samples, &pause)
-        .map_err(|cause| Error::Model(format!("while the strobe pauses, {cause}")))?;
+        .map_err(|cause| Failure(format!("while the strobe pauses, {cause}")))?;
     require_finite(
         &[samples, call.ticks].concat(),
         "the wave and the ticks, while the strobe pauses,",
     )?;
 
-    if form == "Wave" {
+    if form == ClockInput::Wave {
         require_any_volts(bench, &wave)?;
     }
 
@@ -81,7 +82,7 @@ fn try_form(bench: &Bench, form: &str) -> Result<bool, Error> {
 }
 
 /// Among ticks -1 marks the end, but in a wave it is a voltage.
-fn require_any_volts(bench: &Bench, wave: &[f64]) -> Result<(), Error> {
+fn require_any_volts(bench: &Bench, wave: &[f64]) -> Result<(), Failure> {
     let answer = |volts: f64| {
         let (mut samples, ui) = (wave.to_vec(), bench.ui());
         let square: Vec<f64> = (0..wave.len())
@@ -93,9 +94,9 @@ fn require_any_volts(bench: &Bench, wave: &[f64]) -> Result<(), Error> {
 
     let (at_one_volt, just_below) = (answer(1.0)?, answer(0.999)?);
     if at_one_volt.abs_diff(just_below) > SYMBOLS / 8 {
-        return Err(Error::Model(format!(
+        fail!(
             "a strobe of ±0.999 V gives {just_below} ticks, but one of ±1 V gives {at_one_volt}; the wave has wave_size samples, and -1 does not end it"
-        )));
+        );
     }
     Ok(())
 }

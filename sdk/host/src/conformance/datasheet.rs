@@ -1,5 +1,6 @@
 //! What a running model shows of itself, for the guide that goes to its customer.
 
+use ami_format::ami::conventions::{Convention, Conventions, FIXED_MODE};
 use ami_format::ami::{Format, Parameter, Role, Type, Usage, Value};
 use ami_format::wording::Number;
 use serde::{Deserialize, Serialize};
@@ -10,8 +11,6 @@ use crate::kit::{Choices, Corner, Probes, Settings};
 use crate::signal::spectrum::gain_at;
 
 const SAMPLES_PER_UI: [f64; 9] = [2.0, 4.0, 8.0, 12.5, 16.0, 32.0, 64.0, 128.0, 256.0];
-/// What the SDK's CTLEs call their settings.
-const CTLE_SETTINGS: [&str; 4] = ["setting", "peaking_db", "g_dc", "g_dc2"];
 const MOST_CURVES: usize = 24;
 /// The curves run from a thousandth of the symbol rate to twice it.
 const POINTS: i32 = 100;
@@ -56,11 +55,12 @@ impl Datasheet {
         };
 
         let choices = bench.model.choices();
+        let conventions = Conventions::of(&bench.model.ami);
         Ok(Self {
             blocks: probes.0.into_iter().map(|(path, _)| path).collect(),
             families: choices
                 .iter()
-                .filter_map(|(path, parameter)| family(bench, path, parameter))
+                .filter_map(|(path, parameter)| family(bench, &conventions, path, parameter))
                 .collect(),
             dependents: dependents(bench)?,
             samples_per_ui: SAMPLES_PER_UI.map(runs_at).into(),
@@ -96,13 +96,8 @@ fn dependents(bench: &Bench) -> Result<Vec<(String, [String; 3])>, Error> {
 /// A long range is thinned.
 fn values_of(parameter: &Parameter) -> Option<Vec<String>> {
     if let Format::List(entries) = &parameter.format {
-        return Some(
-            entries
-                .iter()
-                .take(MOST_CURVES)
-                .map(Value::to_string)
-                .collect(),
-        );
+        let first = entries.iter().take(MOST_CURVES);
+        return Some(first.map(Value::to_string).collect());
     }
 
     let (min, max) = parameter
@@ -110,37 +105,31 @@ fn values_of(parameter: &Parameter) -> Option<Vec<String>> {
         .ends()
         .filter(|(min, max)| (max - min).is_normal())?;
     let whole = (parameter.types == [Type::Integer]).then_some(1.0);
-    let step = parameter
-        .format
-        .delta()
-        .or(whole)
-        .unwrap_or((max - min) / 8.0);
+    let step = parameter.format.delta().or(whole);
+    let step = step.unwrap_or((max - min) / 8.0);
     let steps = ((max - min) / step).round() as usize;
 
     let value = |index: usize| {
-        Number(
-            format!("{:.6e}", min + index as f64 * step)
-                .parse()
-                .unwrap_or(min),
-        )
-        .to_string()
+        let rounded = format!("{:.6e}", min + index as f64 * step);
+        Number(rounded.parse().unwrap_or(min)).to_string()
     };
-    Some(
-        (0..=steps)
-            .step_by((steps + 1).div_ceil(MOST_CURVES))
-            .map(value)
-            .collect(),
-    )
+    let kept = (0..=steps).step_by((steps + 1).div_ceil(MOST_CURVES));
+    Some(kept.map(value).collect())
 }
 
-fn family(bench: &Bench, path: &str, parameter: &Parameter) -> Option<Family> {
-    let (block, name) = path.rsplit_once('.').unwrap_or(("", path));
-    let is_a_setting = CTLE_SETTINGS.contains(&name) || name.to_lowercase().contains("ctle");
-    if !is_a_setting || !bench.model.returns_impulse() {
+fn family(
+    bench: &Bench,
+    conventions: &Conventions,
+    path: &str,
+    parameter: &Parameter,
+) -> Option<Family> {
+    if !conventions.means(path, Convention::CtleSetting) || !bench.model.returns_impulse() {
         return None;
     }
 
-    let mut fixed = Settings::from([(format!("{block}.mode"), "Fixed".into())]);
+    let block = path.rsplit_once('.').map_or("", |(block, _)| block);
+    let mode = conventions.beside(path, Convention::Mode);
+    let mut fixed = Settings::from_iter(mode.map(|mode| (mode.into(), FIXED_MODE.into())));
     fixed.retain(|setting| bench.model.input(std::slice::from_ref(setting)).is_ok());
     let curve = |value: String| {
         (bench.announce)(&format!("with {path}={value}"));
@@ -187,10 +176,7 @@ fn gains(bench: &Bench, block: &str) -> Option<Vec<(f64, f64)>> {
         let gain = gain_at(&after, interval, hertz) / gain_at(before, interval, hertz);
         (hertz, 20.0 * gain.log10())
     };
-    Some(
-        (0..=POINTS)
-            .map(point)
-            .filter(|(_, decibels)| decibels.is_finite())
-            .collect(),
-    )
+    let mut points: Vec<_> = (0..=POINTS).map(point).collect();
+    points.retain(|(_, decibels)| decibels.is_finite());
+    Some(points)
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::bench::Bench;
 use super::calls::exercise;
-use super::report::{Finding, pass, skip, warn};
+use super::report::{Failure, Finding, fail, pass, skip, warn};
 use super::settings::extreme_settings;
 use super::variants::as_flags;
 use crate::kit::{Lane, Resolved};
@@ -16,7 +16,7 @@ pub(super) fn resolve(bench: &Bench) -> Finding {
         return skip("Resolve_Exists is not True");
     }
     // Resolve and Init get the very same string, DLL_ID and all.
-    let input = input_of(bench)?;
+    let input = bench.input()?;
     let first = resolved(bench, &input)?;
 
     let settings = extreme_settings(bench);
@@ -25,14 +25,12 @@ pub(super) fn resolve(bench: &Bench) -> Finding {
         let case = format!("with {}", as_flags(&other.all_settings()));
         (bench.announce)(&case);
         // It may refuse what Init refuses.
-        let input = input_of(&other)?;
-        resolved(&other, &input).map(drop).or_else(|cause| {
-            if init(&other, &input).is_ok() {
-                Err(Error::Model(format!("{case}: {cause}")))
-            } else {
-                Ok(())
-            }
-        })?;
+        let input = other.input()?;
+        if let Err(cause) = resolved(&other, &input)
+            && init(&other, &input).is_ok()
+        {
+            fail!("{case}: {cause}");
+        }
     }
 
     (bench.announce)("after Init and GetWave");
@@ -43,9 +41,9 @@ pub(super) fn resolve(bench: &Bench) -> Finding {
         .zip(&resolved(bench, &input)?.values)
         .find(|(a, b)| a != b)
     {
-        return Err(Error::Model(format!(
+        fail!(
             "the same input gave {before} for `{path}` at first, and {after} later; Resolve has no instance, so it must keep no state"
-        )));
+        );
     }
 
     if first.returned_zero {
@@ -60,27 +58,19 @@ pub(super) fn resolve(bench: &Bench) -> Finding {
     ))
 }
 
-fn input_of(bench: &Bench) -> Result<String, Error> {
-    bench.model.input(&bench.all_settings())
-}
-
 fn init(bench: &Bench, input: &str) -> Result<Lane, Error> {
     let lane = bench.model.init(&[bench.channel()], bench.timing, input);
     lane.started()
 }
 
-fn resolved(bench: &Bench, input: &str) -> Result<Resolved, Error> {
+fn resolved(bench: &Bench, input: &str) -> Result<Resolved, Failure> {
     let model = bench.model;
     let resolved = model.resolve(input, bench.timing.symbol_time())?;
     if let Some(path) = resolved.missing.first() {
-        return Err(Error::Model(format!(
-            "AMI_Resolve leaves out `{path}`; it must return every parameter of Usage Dep"
-        )));
+        fail!("AMI_Resolve leaves out `{path}`; it must return every parameter of Usage Dep");
     }
     if resolved.wrote_into_input {
-        return Err(Error::Model(
-            "AMI_Resolve wrote into AMI_parameters_in, which Init gets next".into(),
-        ));
+        fail!("AMI_Resolve wrote into AMI_parameters_in, which Init gets next");
     }
 
     let is_absent =
@@ -90,9 +80,9 @@ fn resolved(bench: &Bench, input: &str) -> Result<Resolved, Error> {
         .iter()
         .find(|(path, file)| path == Name::Ts4file.text() && is_absent(file))
     {
-        Some((_, file)) => Err(Error::Model(format!(
+        Some((_, file)) => fail!(
             "AMI_Resolve picks the Ts4file {file}, which the kit lacks; ship it, as this SDK does with each file in that parameter's list"
-        ))),
+        ),
         None => Ok(resolved),
     }
 }

@@ -1,9 +1,8 @@
 //! Whether the eye that Init promises is the one that GetWave gives once it has settled.
 
 use super::bench::Bench;
-use super::report::{Finding, pass, skip, warn};
+use super::report::{Finding, fail, pass, skip, warn};
 use super::settled::{self, Signal};
-use crate::error::Error;
 
 /// The losses that are tried, until Init's eye is open.
 const LOSSES_DB: [f64; 3] = [14.0, 7.0, 2.0];
@@ -52,14 +51,14 @@ pub(super) fn flows_agree(bench: &Bench) -> Finding {
         return if gap <= TOLERANCE_VOLTS.max(TOLERANCE * promised.height) {
             pass(figures)
         } else if found.errors.at_slicer > found.symbols / 100 {
-            Err(Error::Model(format!(
+            fail!(
                 "{figures}; a statistical flow would mislead, so let both apply the same equaliser"
-            )))
+            )
         } else {
             warn(format!(
                 "{figures}; model the difference in Init, declare it as Rx_Noise or clock jitter, or raise Ignore_Bits"
             ))
         };
     }
-    skip("Init's eye is nearly closed on each line; give the model's own --rate")
+    skip("Init's eye is nearly closed on each line; give the model's own ‹rate›")
 }

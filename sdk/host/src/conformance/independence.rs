@@ -1,7 +1,7 @@
 //! Whether the output depends on anything it should not: the past, other instances, or how the wave is cut.
 
 use super::bench::{Bench, Run, difference, peak};
-use super::report::{Finding, NO_GET_WAVE, pass, skip, warn};
+use super::report::{Finding, NO_GET_WAVE, fail, pass, skip, warn};
 use super::settings::extreme_settings;
 use crate::error::Error;
 
@@ -86,9 +86,9 @@ fn drift(bench: &Bench) -> Result<Option<String>, Error> {
 pub(super) fn repeatable(bench: &Bench) -> Finding {
     match drift(bench)? {
         None => pass("a second run repeats the first"),
-        Some(departure) => Err(Error::Model(format!(
+        Some(departure) => fail!(
             "in a second run {departure}; look for static state, uninitialised memory or an unseeded generator"
-        ))),
+        ),
     }
 }
 
@@ -152,9 +152,9 @@ pub(super) fn instances(bench: &Bench) -> Finding {
     match departure {
         None => pass("two interleaved instances equal the same two run alone"),
         Some(_) if drift(bench)?.is_some() => skip(NOT_REPEATABLE),
-        Some(departure) => Err(Error::Model(format!(
-            "when two instances take turns {departure}; keep all state behind the handle"
-        ))),
+        Some(departure) => {
+            fail!("when two instances take turns {departure}; keep all state behind the handle")
+        }
     }
 }
 
@@ -180,22 +180,14 @@ pub(super) fn block_size(bench: &Bench) -> Finding {
             Ok(None) => {}
             Ok(Some(_)) if drift(bench)?.is_some() => return skip(NOT_REPEATABLE),
             Ok(Some(departure)) => {
-                return Err(Error::Model(format!(
-                    "{case} {departure}; carry all filter state, and the clock, across calls"
-                )));
+                fail!("{case} {departure}; carry all filter state, and the clock, across calls");
             }
             Err(cause) => refusal = Some(format!("{case} the model refuses to run: {cause}")),
         }
     }
-    refusal.map_or_else(
-        || {
-            pass(format!(
-                "the same output for blocks from 1 to {} samples",
-                wave.len()
-            ))
-        },
-        warn,
-    )
+    let samples = wave.len();
+    let same = format!("the same output for blocks from 1 to {samples} samples");
+    refusal.map_or(pass(same), warn)
 }
 
 pub(super) fn init_state(bench: &Bench) -> Finding {
@@ -207,13 +199,9 @@ pub(super) fn init_state(bench: &Bench) -> Finding {
         let mut channel = bench.channel();
         let (tail, rows) = (1e-6 * sign * peak(&channel), channel.len());
         channel[rows - 2 * bench.ui()..].fill(tail);
-        bench
-            .feed(
-                &mut bench.init_on(&[channel])?,
-                &vec![0.0; 16 * bench.ui()],
-                &[usize::MAX],
-            )
-            .map(|run| run.wave)
+        let silence = vec![0.0; 16 * bench.ui()];
+        let run = bench.feed(&mut bench.init_on(&[channel])?, &silence, &[usize::MAX]);
+        run.map(|run| run.wave)
     };
     let gap = |a: &[f64], b: &[f64]| difference(a, b) * peak(a).max(peak(b));
     let (rising, again, falling) = (after_tail(1.0)?, after_tail(1.0)?, after_tail(-1.0)?);
@@ -221,8 +209,8 @@ pub(super) fn init_state(bench: &Bench) -> Finding {
         volts if volts <= 1e-4 + 10.0 * gap(&rising, &again) => {
             pass("the end of Init's impulse response does not ring on in GetWave")
         }
-        volts => Err(Error::Model(format!(
+        volts => fail!(
             "the end of Init's impulse response rings on in GetWave, by {volts:.1e} V; clear the filters after Init"
-        ))),
+        ),
     }
 }

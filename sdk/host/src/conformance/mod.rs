@@ -24,14 +24,14 @@ use std::fmt::Display;
 use ami_sdk::{Exported, Timing};
 
 use bench::Bench;
-use report::Finding;
+use report::{Finding, fail};
 
 pub use datasheet::{Datasheet, Family};
 pub use platforms::{Answer, Trial};
-pub use report::{Outcome, Report, Verdict};
+pub use report::{Failure, Outcome, Report, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
+use crate::error::{Error, Limit, ModelError};
 use crate::kit::{Model, Settings};
 
 type Check = fn(&Bench) -> Finding;
@@ -90,19 +90,15 @@ impl Conformance {
     }
 
     /// Checks at this symbol rate, in baud.
-    pub fn symbol_rate(self, symbol_rate: f64) -> Self {
-        Self {
-            symbol_rate,
-            ..self
-        }
+    pub fn symbol_rate(mut self, symbol_rate: f64) -> Self {
+        self.symbol_rate = symbol_rate;
+        self
     }
 
     /// Checks at this many samples per UI, from 4 to 256.
-    pub fn samples_per_ui(self, samples_per_ui: u16) -> Self {
-        Self {
-            samples_per_ui,
-            ..self
-        }
+    pub fn samples_per_ui(mut self, samples_per_ui: u16) -> Self {
+        self.samples_per_ui = samples_per_ui;
+        self
     }
 
     /// Checks with the parameter at a dotted path, such as `ctle.mode`, held at `value`.
@@ -123,14 +119,11 @@ impl Conformance {
 
     fn bench<'a>(&'a self, announce: &'a dyn Fn(&str)) -> Result<Bench<'a>, Error> {
         if !(4..=256).contains(&self.samples_per_ui) {
-            return Err(Error::Setting(format!(
-                "the checks cannot run at {} samples per UI; give 4 to 256",
-                self.samples_per_ui
-            )));
+            return Err(Limit::SamplesPerUiOfChecks(self.samples_per_ui).into());
         }
         let sample_rate = self.symbol_rate * f64::from(self.samples_per_ui);
         let timing = Timing::new(1.0 / sample_rate, 1.0 / self.symbol_rate)
-            .map_err(|error| Error::Model(error.to_string()))?;
+            .map_err(|error| ModelError::Timing(error.to_string()))?;
 
         let model = self.model.as_ref().map_err(Error::clone)?;
         Ok(Bench {
@@ -172,16 +165,15 @@ impl Conformance {
             if let Some(reason) = bench.model.unsupported() {
                 let is_first = task.name == CHECKS[0].0;
                 return if is_first {
-                    report::warn(reason)
+                    report::warn(reason.to_string())
                 } else {
                     report::skip("not supported")
                 };
             }
 
-            let (_, check, most) = CHECKS
-                .iter()
-                .find(|(name, ..)| *name == task.name)
-                .ok_or_else(|| Error::Model("there is no such check".into()))?;
+            let Some((_, check, most)) = CHECKS.iter().find(|(name, ..)| *name == task.name) else {
+                fail!("there is no such check");
+            };
             run_at_variants(*check, &bench, if task.explores { *most } else { 0 })
         };
         run().unwrap_or_else(|cause| (Verdict::Fail, cause.to_string()))
@@ -199,12 +191,8 @@ impl Conformance {
             &CHECKS[2..last],
             &CHECKS[last..],
         ] {
-            let failed = |index: usize| {
-                report
-                    .checks
-                    .get(index)
-                    .is_some_and(|outcome| outcome.verdict == Verdict::Fail)
-            };
+            let has_failed = |outcome: &Outcome| outcome.verdict == Verdict::Fail;
+            let failed = |index: usize| report.checks.get(index).is_some_and(has_failed);
             // A setting that crashes the model would otherwise be reported by every check.
             let task = |(name, ..): &(&str, Check, usize)| Task {
                 name: (*name).into(),
@@ -222,11 +210,8 @@ impl Conformance {
                 run(&tasks)
             };
             for (task, (verdict, evidence)) in tasks.into_iter().zip(findings) {
-                report.checks.push(Outcome {
-                    name: task.name,
-                    verdict,
-                    evidence,
-                });
+                let outcome = Outcome::new(&task.name, verdict, evidence);
+                report.checks.push(outcome);
             }
         }
         report
@@ -262,21 +247,16 @@ fn run_at_variants(check: Check, bench: &Bench, most: usize) -> Finding {
         // Leave out each setting that the failure does not need.
         let mut needed = variant.clone();
         for setting in variant {
-            let fewer: Settings = needed
-                .iter()
-                .filter(|other| *other != setting)
-                .cloned()
-                .collect();
-            if let Some(same) = bench
-                .exploring(fewer.clone())
-                .init()
-                .ok()
-                .and_then(|_| failure_at(&fewer))
+            let mut fewer = needed.clone();
+            fewer.retain(|other| other != setting);
+            if let Ok(_lane) = bench.exploring(fewer.clone()).init()
+                && let Some(same) = failure_at(&fewer)
             {
-                (needed, failure) = (fewer, same);
+                needed = fewer;
+                failure = same;
             }
         }
-        return Err(Error::Model(failure));
+        fail!("{failure}");
     }
 
     match (verdict, variants.len()) {

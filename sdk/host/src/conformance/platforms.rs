@@ -1,5 +1,6 @@
 //! Inputs for the library of another system, and whether it answers them as this machine's library does.
 
+use ami_format::ami::conventions::names_its_system;
 use ami_format::ami::reserved::Name;
 use ami_format::ami::{AmiFile, Parameter, Role};
 use ami_format::tree::Tree;
@@ -8,8 +9,9 @@ use ami_sdk::Timing;
 use serde::{Deserialize, Serialize};
 
 use super::bench::{Bench, difference, require_finite, smooth_channel, stimulus};
+use super::report::{Failure, fail};
 use super::variants;
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 use crate::kit::{ClockInput, Settings, out_leaves, words_of};
 use crate::signal::{Convolver, Modulation};
 
@@ -26,7 +28,7 @@ const TOLERANCE: f64 = 1e-6;
 /// One Init and one GetWave.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Trial {
-    /// The settings that are not the defaults, as flags of `check`.
+    /// The settings that are not the defaults, each as `‹set› path=value`.
     pub flags: String,
     /// The parameter tree for Init.
     pub input: String,
@@ -57,7 +59,7 @@ pub struct Answer {
 
 pub(super) fn trials(bench: &Bench) -> Result<Vec<Trial>, Error> {
     if let Some(reason) = bench.model.unsupported() {
-        return Err(Error::Unsupported(reason));
+        return Err(reason.into());
     }
 
     let ignored = bench.model.count(Name::Ignore_Bits).min(MOST_IGNORED);
@@ -92,16 +94,9 @@ fn off_default(parameter: &Parameter) -> Option<String> {
 }
 
 fn trial(bench: &Bench, symbols: usize) -> Result<Trial, Error> {
-    let input = bench.model.input(&bench.all_settings())?;
-    let mut trial = Trial {
-        flags: variants::as_flags(&bench.explored),
-        ..Trial::new(
-            input,
-            &bench.model.ami,
-            bench.timing,
-            bench.wave(symbols, 1),
-        )
-    };
+    let wave = bench.wave(symbols, 1);
+    let mut trial = Trial::new(bench.input()?, &bench.model.ami, bench.timing, wave);
+    trial.flags = variants::as_flags(&bench.explored);
 
     if bench.model.count(Name::Max_Init_Aggressors) > 0 {
         let crosstalk = trial.columns[0].iter().map(|volts| 0.02 * volts);
@@ -158,12 +153,12 @@ impl Trial {
         [rate, samples_per_ui]: [f64; 2],
     ) -> Result<Self, Error> {
         let timing = Timing::new(1.0 / (rate * samples_per_ui), 1.0 / rate)
-            .map_err(|error| Error::Setting(error.to_string()))?;
+            .map_err(|error| SettingError::Timing(error.to_string()))?;
         let mut settings = settings.clone();
         if ami.reserved(Name::DLL_Path.text()).is_some() {
             settings.push((Name::DLL_Path.to_string(), folder.into()));
         }
-        let input = ami.input_string(&settings).map_err(Error::Setting)?;
+        let input = ami.input_string(&settings).map_err(SettingError::Input)?;
 
         let mut wave = stimulus(Modulation::NRZ, timing, SYMBOLS, 1);
         if role != Some(Role::Tx) {
@@ -173,16 +168,13 @@ impl Trial {
     }
 
     /// Gives the largest difference from what was expected, as a share of the peak, or says what differs.
-    pub fn judge(&self, answer: &Answer) -> Result<f64, Error> {
+    pub fn judge(&self, answer: &Answer) -> Result<f64, Failure> {
         answer.require_finite()?;
         let Some(expected) = &self.expected else {
             return Ok(0.0);
         };
-        let differs = |what: String| {
-            Err(Error::Model(format!(
-                "{what} of the Linux library; build both from one source"
-            )))
-        };
+        let differs =
+            |what: String| fail!("{what} of the Linux library; build both from one source");
 
         let mut largest = 0.0;
         for (name, ours, theirs) in [
@@ -229,11 +221,8 @@ fn first_other_value(ours: &str, theirs: &str) -> Option<String> {
     let returned = out_leaves(&theirs);
     out_leaves(&ours).into_iter().find_map(|(path, leaf)| {
         let expected = words_of(leaf);
-        match returned
-            .iter()
-            .find(|(other, _)| *other == path)
-            .map(|(_, leaf)| words_of(leaf))
-        {
+        let found = returned.iter().find(|(other, _)| *other == path);
+        match found.map(|(_, leaf)| words_of(leaf)) {
             Some(found) if are_alike(&expected, &found) => None,
             Some(found) => Some(format!(
                 "it returns {path} as `{found}` in place of the `{expected}`"
@@ -246,18 +235,13 @@ fn first_other_value(ours: &str, theirs: &str) -> Option<String> {
 }
 
 fn are_alike(ours: &str, theirs: &str) -> bool {
-    let is_alike = |(ours, theirs): (&str, &str)| match ours
-        .parse::<f64>()
-        .ok()
-        .zip(theirs.parse::<f64>().ok())
-    {
+    let is_alike = |(ours, theirs): (&str, &str)| match [ours, theirs].map(str::parse::<f64>) {
         // A number may be printed with only six digits.
-        Some((a, b)) if a.is_finite() => (a - b).abs() <= 1e-4 * a.abs().max(b.abs()) + 1e-18,
+        [Ok(a), Ok(b)] if a.is_finite() => (a - b).abs() <= 1e-4 * a.abs().max(b.abs()) + 1e-18,
         _ => ours == theirs,
     };
 
-    let names_its_system = ours.contains('/') || ours.to_lowercase().contains("linux");
-    let [ours, theirs] = [ours, theirs].map(|text| text.split(' '));
-    names_its_system
-        || ours.clone().count() == theirs.clone().count() && ours.zip(theirs).all(is_alike)
+    let count = |text: &str| text.split(' ').count();
+    let mut words = ours.split(' ').zip(theirs.split(' '));
+    names_its_system(ours) || count(ours) == count(theirs) && words.all(is_alike)
 }

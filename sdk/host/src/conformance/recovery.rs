@@ -68,18 +68,19 @@ pub(super) fn recovery(bench: &Bench) -> Finding {
             };
 
         let failures: Vec<String> = disturbances.iter().filter_map(failure).collect();
-        return match failures.is_empty() {
-            true => pass(format!(
+        return if failures.is_empty() {
+            pass(format!(
                 "no error after Ignore_Bits in any of {} disturbances, on a line of {loss_db} dB",
                 disturbances.len()
-            )),
-            false => warn(format!(
+            ))
+        } else {
+            warn(format!(
                 "on a line of {loss_db} dB it has not recovered after Ignore_Bits from: {}; let its loops start again when they are lost, or raise Ignore_Bits",
                 failures.join(", ")
-            )),
+            ))
         };
     }
-    skip("it has errors on each line even when Init is told the truth; give its own --rate")
+    skip("it has errors on each line even when Init is told the truth; give its own ‹rate›")
 }
 
 /// With a precursor tap of -0.05 and a postcursor tap of -0.15.
@@ -104,10 +105,10 @@ fn disturbances(
         told,
         signal: truth.clone(),
     };
-    let surprised = |name: &str, signal: Signal| Disturbance {
-        name: name.into(),
-        told: truth.channel.clone(),
-        signal,
+    let surprised = |name: &str, change: &dyn Fn(&mut Signal)| {
+        let mut disturbance = misinformed(name, truth.channel.clone());
+        change(&mut disturbance.signal);
+        disturbance
     };
     let scaled = |gain: f64| truth.channel.iter().map(|sample| gain * sample).collect();
     let shorter_line = settled::line(bench, 0.7 * loss_db)?;
@@ -120,39 +121,18 @@ fn disturbances(
         ),
         misinformed("half the swing", scaled(2.0)),
         misinformed("twice the swing", scaled(0.5)),
-        surprised(
-            "silence first",
-            Signal {
-                lead: Lead::Silence,
-                ..truth.clone()
-            },
-        ),
-        surprised(
-            "bare NRZ first",
-            Signal {
-                lead: Lead::BareData,
-                ..truth.clone()
-            },
-        ),
+        surprised("silence first", &|signal| signal.lead = Lead::Silence),
+        surprised("bare NRZ first", &|signal| signal.lead = Lead::BareData),
     ];
     if has_clock {
-        let channel = [&vec![0.0; bench.ui() / 2], &truth.channel[..]].concat();
-        all.push(surprised(
-            "half a UI of delay",
-            Signal {
-                channel,
-                ..truth.clone()
-            },
-        ));
-        all.extend([PPM, -PPM].map(|ppm| {
-            surprised(
-                &format!("{ppm:+} ppm"),
-                Signal {
-                    ppm,
-                    ..truth.clone()
-                },
-            )
-        }));
+        let delayed = [&vec![0.0; bench.ui() / 2], &truth.channel[..]].concat();
+        let delay = |signal: &mut Signal| signal.channel.clone_from(&delayed);
+        all.push(surprised("half a UI of delay", &delay));
+        for ppm in [PPM, -PPM] {
+            all.push(surprised(&format!("{ppm:+} ppm"), &|signal| {
+                signal.ppm = ppm
+            }));
+        }
     }
     Ok(all)
 }

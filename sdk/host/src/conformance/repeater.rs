@@ -1,8 +1,7 @@
 //! Whether each half of a repeater gives and takes what its kind needs.
 
 use super::bench::{Bench, difference};
-use super::report::{Finding, pass, skip, warn};
-use crate::error::Error;
+use super::report::{Finding, fail, pass, skip, warn};
 use ami_format::ami::reserved::Name;
 
 pub(super) fn repeater(bench: &Bench) -> Finding {
@@ -17,17 +16,13 @@ pub(super) fn repeater(bench: &Bench) -> Finding {
 
 fn gives_ticks(bench: &Bench) -> Finding {
     let symbols = 8192 + bench.model.count(Name::Ignore_Bits).min(100_000);
-    let ticks = bench
-        .feed(
-            &mut bench.init()?,
-            &bench.wave(symbols, 1),
-            &[1024 * bench.ui()],
-        )?
-        .ticks();
+    let mut lane = bench.init()?;
+    let run = bench.feed(&mut lane, &bench.wave(symbols, 1), &[1024 * bench.ui()])?;
+    let ticks = run.ticks();
     if ticks.is_empty() {
-        return Err(Error::Model(format!(
+        fail!(
             "this retimer gives no tick in {symbols} UI, so a simulator has no data to send on; recover a clock, or declare a Redriver"
-        )));
+        );
     }
     pass(format!(
         "a retimer with {} ticks in {symbols} UI to decide at",
@@ -57,9 +52,9 @@ fn keeps_amplitude(bench: &Bench, is_redriven: bool) -> Finding {
     }
     let fault = "half of a small analog wave does not give half the output";
     if is_redriven && bench.model.returns_impulse() && difference(&whole, &half) <= 0.01 {
-        return Err(Error::Model(format!(
+        fail!(
             "{fault}, but the same; a redriver's Tx is fed the Rx's wave and must filter it as Init says, not slice it"
-        )));
+        );
     }
     warn(format!(
         "{fault}, as in a redriver that limits, adapts or has an offset; the statistical flow cannot show that"

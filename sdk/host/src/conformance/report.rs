@@ -75,18 +75,35 @@ impl Display for Verdict {
 
 impl Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.checks.iter().try_for_each(
-            |Outcome {
-                 name,
-                 verdict,
-                 evidence,
-             }| { writeln!(formatter, "{verdict:>8} {name:<16}{evidence}") },
-        )
+        for check in &self.checks {
+            let Outcome { verdict, name, .. } = check;
+            writeln!(formatter, "{verdict:>8} {name:<16}{}", check.evidence)?;
+        }
+        Ok(())
     }
 }
 
-/// What a check finds. An error fails it with its text.
-pub(super) type Finding = Result<(Verdict, String), Error>;
+/// The evidence of a check that failed. An error of the host fails a check with its message.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Failure(pub(super) String);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// What a check finds.
+pub(super) type Finding = Result<(Verdict, String), Failure>;
+
+/// Ends a check with its evidence, which is written as for `format!`.
+macro_rules! fail {
+    ($($evidence:tt)*) => {
+        return Err($crate::conformance::report::Failure(format!($($evidence)*)))
+    };
+}
+pub(super) use fail;
 
 pub(super) const NO_GET_WAVE: &str = "the model has no GetWave";
 

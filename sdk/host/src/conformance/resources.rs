@@ -4,7 +4,7 @@ use crate::error::Error;
 use std::time::{Duration, Instant};
 
 use super::bench::Bench;
-use super::report::{Finding, NO_GET_WAVE, pass, skip, warn};
+use super::report::{Finding, NO_GET_WAVE, fail, pass, skip, warn};
 use crate::kit::Lane;
 
 /// Feeds `wave` over and over for `symbols`, or for a second if that is sooner. Returns the symbols and GetWave's time.
@@ -50,10 +50,10 @@ pub(super) fn memory(bench: &Bench) -> Finding {
         growths.iter().filter(|growth| **growth > NOISE).count(),
     );
     if growing == WINDOWS {
-        return Err(Error::Model(format!(
+        fail!(
             "memory grows by {:.1} MB per million symbols; keep no history in GetWave",
             total as f64 / symbols as f64
-        )));
+        );
     }
     pass(format!("no steady growth over {symbols} symbols"))
 }

@@ -5,7 +5,7 @@ use ami_format::ami::reserved::Name;
 use ami_sdk::Pulse;
 
 use super::bench::{Bench, difference, peak, require_finite};
-use super::report::{Finding, pass, skip, warn};
+use super::report::{Failure, Finding, fail, pass, skip, warn};
 use crate::signal::spectrum::gain_at;
 
 /// Gains from DC to the Nyquist frequency, by Init and, if it is linear, by GetWave. They ignore delay.
@@ -75,31 +75,26 @@ pub(super) fn sample_rate(bench: &Bench) -> Finding {
         .chain(others.map(|samples| (samples, 0.05)))
         .collect();
     for &(samples, tolerance) in &trials {
-        let (case, other) = (
-            format!("at {samples} samples per UI"),
-            bench.at_samples_per_ui(samples)?,
-        );
+        let case = format!("at {samples} samples per UI");
+        let other = bench.at_samples_per_ui(samples)?;
         (bench.announce)(&case);
         if let Err(refusal) = other.init() {
             remark = Some(format!("{case}, {refusal}"));
             continue;
         }
-        let gap = difference(
-            &usual,
-            &gains(&other, is_linear).map_err(|cause| Error::Model(format!("{case}: {cause}")))?,
-        );
+        let found =
+            gains(&other, is_linear).map_err(|cause| Failure(format!("{case}: {cause}")))?;
+        let gap = difference(&usual, &found);
         let change = format!(
             "{case} the response differs from that at {whole} by {:.1}% of its peak",
             100.0 * gap
         );
-        match gap > tolerance {
-            true if is_linear && !may_have_chosen_otherwise(bench, &other, gap)? => {
-                return Err(Error::Model(format!(
-                    "{change}; derive delays and poles from the times given, and do not truncate"
-                )));
-            }
-            true => remark = Some(format!("{change}, perhaps since the model adapts")),
-            false => worst = worst.max(gap),
+        if gap <= tolerance {
+            worst = worst.max(gap);
+        } else if is_linear && !may_have_chosen_otherwise(bench, &other, gap)? {
+            fail!("{change}; derive delays and poles from the times given, and do not truncate");
+        } else {
+            remark = Some(format!("{change}, perhaps since the model adapts"));
         }
     }
     let compared = if is_linear || bench.model.returns_impulse() {
@@ -145,9 +140,9 @@ pub(super) fn init_against_get_wave(bench: &Bench) -> Finding {
     let mismatch = format!("they differ by {:.1}% of the peak", 100.0 * gap);
     match (1..=MAX_LAG_UI * bench.ui()).find(agrees_at) {
         Some(lag) => pass(format!("they agree, apart from a delay of {lag} samples")),
-        None if bench.is_linear()? => Err(Error::Model(format!(
-            "{mismatch}, though the model is linear; each must apply the whole equaliser"
-        ))),
+        None if bench.is_linear()? => {
+            fail!("{mismatch}, though the model is linear; each must apply the whole equaliser")
+        }
         None => pass(format!(
             "{mismatch} at first, as the model adapts or is not linear; flows-agree compares their eyes"
         )),
@@ -174,10 +169,10 @@ pub(super) fn aggressors(bench: &Bench) -> Finding {
         .skip(1)
         .position(|column| difference(column, &vec![0.0; rows]) > 0.0)
     {
-        return Err(Error::Model(format!(
+        fail!(
             "column {} went in empty and came back filled; filter each column from a clean state",
             column + 1
-        )));
+        );
     }
     // A DFE acts on the victim alone, but only after the main cursor and only on about one sample a tap.
     let columns = with(&crosstalk)?;
@@ -197,12 +192,12 @@ pub(super) fn aggressors(bench: &Bench) -> Finding {
         None => pass(format!(
             "{count} aggressor columns are filtered as the victim is, and kept apart"
         )),
-        Some(index) if columns[index] == crosstalk => Err(Error::Model(format!(
+        Some(index) if columns[index] == crosstalk => fail!(
             "Init filters the victim but leaves column {index} as it was; apply linear filters to every column"
-        ))),
-        Some(index) if bench.is_linear()? => Err(Error::Model(format!(
+        ),
+        Some(index) if bench.is_linear()? => fail!(
             "Init filters column {index} differently from the victim; apply the same linear filters to both"
-        ))),
+        ),
         Some(index) => warn(format!(
             "column {index} is filtered, but not as the victim is"
         )),

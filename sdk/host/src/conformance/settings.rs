@@ -1,37 +1,27 @@
 //! How the model takes the ends of its ranges, and values beyond them.
 
-use crate::error::Error;
-use ami_format::ami::{Format, Parameter};
+use ami_format::ami::{Format, Parameter, Value};
 use ami_format::tree::{Atom, Item, Tree};
 use ami_format::wording::Number;
 
 use super::bench::Bench;
 use super::calls::exercise;
-use super::report::{Finding, pass, skip, warn};
+use super::report::{Finding, fail, pass, skip, warn};
 use super::variants::as_flags;
 
 /// Each end of every range and every entry of every list, as pairs of a path and a value.
 pub(super) fn extreme_settings(bench: &Bench) -> Vec<(String, String)> {
     let mut settings = Vec::new();
     for (path, parameter) in bench.model.choices() {
-        let ends = parameter
-            .format
-            .ends()
-            .into_iter()
-            .flat_map(|(min, max)| [min, max])
-            .filter(|end| end.is_finite());
+        let ends = parameter.format.ends().map(<[f64; 2]>::from);
+        let ends = ends.into_iter().flatten().filter(|end| end.is_finite());
         let mut values: Vec<String> = ends.map(|end| Number(end).to_string()).collect();
         match &parameter.format {
-            Format::List(_) | Format::Corner(_) => values.extend(
-                parameter
-                    .format
-                    .listed_values()
-                    .iter()
-                    .map(ToString::to_string),
-            ),
-            Format::Value(ami_format::ami::Value::Boolean(flag)) => {
-                values.push((!flag).to_string())
+            Format::List(_) | Format::Corner(_) => {
+                let listed = parameter.format.listed_values();
+                values.extend(listed.into_iter().map(Value::to_string));
             }
+            Format::Value(Value::Boolean(flag)) => values.push((!flag).to_string()),
             _ => {}
         }
         settings.extend(values.into_iter().map(|value| (path.clone(), value)));
@@ -43,12 +33,8 @@ pub(super) fn extreme_settings(bench: &Bench) -> Vec<(String, String)> {
 fn unvaried_inputs(bench: &Bench, varied: &[(String, String)]) -> String {
     const MOST_NAMED: usize = 12;
 
-    let is_set = |path: &String| {
-        varied
-            .iter()
-            .chain(&bench.settings)
-            .any(|(set, _)| set == path)
-    };
+    let given = || varied.iter().chain(&bench.settings);
+    let is_set = |path: &String| given().any(|(set, _)| set == path);
     let paths = bench.model.choices().into_iter().map(|(path, _)| path);
     let unvaried: Vec<String> = paths.filter(|path| !is_set(path)).collect();
     let Some(first) = unvaried.first() else {
@@ -61,7 +47,7 @@ fn unvaried_inputs(bench: &Bench, varied: &[(String, String)]) -> String {
     };
     let named = unvaried[..unvaried.len().min(MOST_NAMED)].join(", ");
     format!(
-        "; not varied, for want of a range or a list: {named}{more}. Try other values with --set {first}=VALUE"
+        "; not varied, for want of a range or a list: {named}{more}. Try other values with ‹set› {first}=VALUE"
     )
 }
 
@@ -73,9 +59,7 @@ pub(super) fn extremes(bench: &Bench) -> Finding {
         let case = format!("with {}", as_flags(&bench.all_settings()));
         (bench.announce)(&case);
         match bench.try_init(&[bench.channel()])?.started() {
-            Ok(lane) => drop(
-                exercise(&bench, lane).map_err(|cause| Error::Model(format!("{case}: {cause}")))?,
-            ),
+            Ok(lane) => exercise(&bench, lane).or_else(|cause| fail!("{case}: {cause}"))?,
             Err(refusal) => refusals.push(format!("{case}, {refusal}")),
         }
     }
@@ -101,32 +85,22 @@ fn beyond_range(parameter: &Parameter) -> Option<f64> {
 }
 
 pub(super) fn out_of_range(bench: &Bench) -> Finding {
-    let (mut tried, mut accepted) = (0, Vec::new());
-    for (path, value) in bench
-        .model
-        .ami
-        .parameters()
-        .into_iter()
-        .filter_map(|(path, parameter)| Some((path, beyond_range(parameter)?)))
-    {
-        (bench.announce)(&format!(
-            "with {path} = {}, outside its range",
-            Number(value)
-        ));
-        let mut input = Tree::parse(&bench.model.input(&bench.settings)?)
-            .map_err(|error| Error::Model(error.to_string()))?;
+    let mut tried = 0;
+    let mut accepted = Vec::new();
+    for (path, parameter) in bench.model.ami.parameters() {
+        let Some(value) = beyond_range(parameter) else {
+            continue;
+        };
+        let case = format!("{path} = {}", Number(value));
+        (bench.announce)(&format!("with {case}, outside its range"));
+        let input = bench.model.input(&bench.settings)?;
+        let mut input = Tree::parse(&input).or_else(|error| fail!("{error}"))?;
         if replace_value(&mut input, &path, value) {
             tried += 1;
-            let input = input
-                .to_text()
-                .map_err(|error| Error::Model(error.to_string()))?;
-            if bench
-                .model
-                .init(&[bench.channel()], bench.timing, &input)
-                .started()
-                .is_ok()
-            {
-                accepted.push(format!("{path} = {}", Number(value)));
+            let input = input.to_text().or_else(|error| fail!("{error}"))?;
+            let lane = bench.model.init(&[bench.channel()], bench.timing, &input);
+            if lane.started().is_ok() {
+                accepted.push(case);
             }
         }
     }

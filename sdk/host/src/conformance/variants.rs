@@ -12,7 +12,7 @@ const MOST_TRIED: usize = 48;
 /// A range of whole numbers this short is a switch.
 const SWITCH_POSITIONS: f64 = 4.0;
 
-/// The settings as flags of `cargo ami check`, quoted for a shell where they need it.
+/// The settings as inputs of a check, quoted for a shell where they need it.
 pub(super) fn as_flags(settings: &[(String, String)]) -> String {
     let flag = |(path, value): &(String, String)| {
         let text = format!("{path}={}", value.trim_matches('"'));
@@ -21,9 +21,9 @@ pub(super) fn as_flags(settings: &[(String, String)]) -> String {
             .all(|c| c.is_ascii_alphanumeric() || "_.=+-".contains(c));
         let joint = if text.starts_with('-') { '=' } else { ' ' };
         if is_plain {
-            format!("--set{joint}{text}")
+            format!("‹set›{joint}{text}")
         } else {
-            format!("--set{joint}'{}'", text.replace('\'', r"'\''"))
+            format!("‹set›{joint}'{}'", text.replace('\'', r"'\''"))
         }
     };
     settings.iter().map(flag).collect::<Vec<_>>().join(" ")

@@ -1,18 +1,17 @@
 //! What an .ibs file says of a model's buffer and package, as a linear circuit.
 
-use crate::error::Error;
+use crate::error::{Error, KitError};
 use ami_format::ami::reserved::Name;
 use std::path::PathBuf;
 
-use ami_format::TextFile;
 use ami_format::ami::Role;
 use ami_format::ibs::{
-    Circuit, Document, Drive, FileKind, Load, Section, corner_value, is_inside_folder, parse_number,
+    Circuit, Document, Drive, Load, Section, corner_value, is_inside_folder, parse_number,
 };
 
 use super::corner::Corner;
 use super::facts::Facts;
-use super::find::KitModel;
+use super::find::{KitModel, Pin, components, read_ibs};
 use super::series::{Across, named, partner};
 
 /// The load on each leg that a driver is made linear about.
@@ -58,9 +57,7 @@ impl Buffer {
         corner: Corner,
         ignored: &mut Vec<String>,
     ) -> Result<Option<Self>, Error> {
-        let file = TextFile::open(&kit.ibs)
-            .map_err(|error| Error::Kit(format!("cannot read {}: {error}", kit.ibs.display())))?;
-        let document = Document::read(file, FileKind::Ibs);
+        let document = read_ibs(&kit.ibs)?;
         let Some(model) = named(&document, "Model", &kit.name) else {
             return Ok(None);
         };
@@ -76,11 +73,7 @@ impl Buffer {
             Some(name) if is_inside_folder(name) => {
                 Some(Self::of_ts4file(kit.ami.with_file_name(name), role, facts)?)
             }
-            Some(name) => {
-                return Err(Error::Kit(format!(
-                    "the Ts4file `{name}` does not lie in or below the folder of the .ami file"
-                )));
-            }
+            Some(name) => return Err(KitError::Ts4fileOutside(name.into()).into()),
             None => reading
                 .buffer()
                 .map(|buffer| reading.at_its_pins(buffer, kit)),
@@ -92,29 +85,20 @@ impl Buffer {
     }
 
     fn of_ts4file(path: PathBuf, role: Role, facts: &Facts) -> Result<Self, Error> {
-        let (step, ohms) = match role {
-            Role::Tx => (
-                2.0 * facts
-                    .number(Name::Tx_V)
-                    .ok_or_else(|| Error::Kit("its Ts4file needs Tx_V".into()))?,
-                facts.number(Name::Tx_R).unwrap_or(0.0),
-            ),
-            _ => (0.0, facts.number(Name::Rx_R).unwrap_or(f64::INFINITY)),
-        };
+        let mut step = 0.0;
+        let mut ohms = facts.number(Name::Rx_R).unwrap_or(f64::INFINITY);
+        let mut order = Name::Rx_Port_Order;
+        if role == Role::Tx {
+            let swing = facts.number(Name::Tx_V);
+            step = 2.0 * swing.ok_or(KitError::Ts4fileWithoutSwing)?;
+            ohms = facts.number(Name::Tx_R).unwrap_or(0.0);
+            order = Name::Tx_Port_Order;
+        }
 
-        let order = if role == Role::Tx {
-            Name::Tx_Port_Order
-        } else {
-            Name::Rx_Port_Order
-        };
         let has_inputs_first = match facts.text(order) {
             None | Some("13-24") => false,
             Some("12-34") => true,
-            Some(other) => {
-                return Err(Error::Kit(format!(
-                    "{order} is `{other}`, but must be \"13-24\" or \"12-34\""
-                )));
-            }
+            Some(other) => return Err(KitError::BadPortOrder(role, other.into()).into()),
         };
         Ok(Self {
             step,
@@ -211,12 +195,8 @@ impl Reading<'_> {
             "Driving"
         };
 
-        for row in self
-            .model
-            .child("Add Submodel")
-            .into_iter()
-            .flat_map(Section::lines)
-        {
+        let added = self.model.child("Add Submodel");
+        for row in added.into_iter().flat_map(Section::lines) {
             let (name, mode) = row.split_once([' ', '\t']).unwrap_or((row, ""));
             let Some(submodel) = named(self.document, "Submodel", name)
                 .filter(|_| !mode.trim().eq_ignore_ascii_case(inactive))
@@ -244,12 +224,8 @@ impl Reading<'_> {
     fn termination(&self, circuit: &Circuit) -> Buffer {
         let [ground, supply] = circuit.rails(self.corner.column());
         let middle = (ground + supply) / 2.0;
-        let ohms = self.resistance(
-            circuit,
-            Drive::Off,
-            middle,
-            0.2 * (supply - ground).abs().max(1e-3),
-        );
+        let span = 0.2 * (supply - ground).abs().max(1e-3);
+        let ohms = self.resistance(circuit, Drive::Off, middle, span);
 
         let drop = if ohms.is_finite() {
             ohms * circuit.current(self.corner.column(), Drive::Off, middle)
@@ -268,16 +244,12 @@ impl Reading<'_> {
         let column = self.corner.column();
         let [ground, supply] = circuit.rails(column);
         let levels = |volts: f64| {
-            let [low, high] = [Drive::Low, Drive::High].map(|drive| {
-                circuit.level(
-                    column,
-                    drive,
-                    Load {
-                        ohms: LOAD_OHMS,
-                        volts,
-                    },
-                )
-            });
+            let load = Load {
+                ohms: LOAD_OHMS,
+                volts,
+            };
+            let [low, high] =
+                [Drive::Low, Drive::High].map(|drive| circuit.level(column, drive, load));
             low.zip(high)
         };
 
@@ -324,12 +296,8 @@ impl Reading<'_> {
         ];
         let of = |section: Section, column: usize| {
             let value = |name: &str| corner_value(section.subparameter(name)?, column);
-            value("C_comp").or_else(|| {
-                PARTS
-                    .into_iter()
-                    .filter_map(value)
-                    .reduce(|sum, part| sum + part)
-            })
+            let parts = PARTS.into_iter().filter_map(value);
+            value("C_comp").or_else(|| parts.reduce(|sum, part| sum + part))
         };
 
         // Only [C Comp Corner] lines its columns up with the tables.
@@ -349,33 +317,20 @@ impl Reading<'_> {
         }
 
         let time_of = |edge: &str| {
-            let columns: Vec<&str> = self
-                .model
-                .child("Ramp")?
-                .subparameter(edge)?
-                .split_ascii_whitespace()
-                .collect();
+            let ramp = self.model.child("Ramp")?.subparameter(edge)?;
+            let columns: Vec<&str> = ramp.split_ascii_whitespace().collect();
             let time = |column: usize| parse_number(columns.get(column)?.split_once('/')?.1);
             time(self.corner.column()).or_else(|| time(0))
         };
-        ["dV/dt_r", "dV/dt_f"]
-            .into_iter()
-            .filter_map(time_of)
-            .sum::<f64>()
-            / 2.0
+        let times = ["dV/dt_r", "dV/dt_f"].into_iter().filter_map(time_of);
+        times.sum::<f64>() / 2.0
     }
 
     /// The pin's own values stand before those of [Package].
     fn package(&mut self, kit: &KitModel) -> [f64; 3] {
-        let of_pin = kit
-            .pin
-            .as_ref()
-            .and_then(|pin| named(self.document, "Component", &pin.component));
-        let Some(component) = of_pin.or_else(|| {
-            self.document
-                .sections()
-                .find(|section| section.keyword() == "Component")
-        }) else {
+        let of_pin = |pin: &Pin| named(self.document, "Component", &pin.component);
+        let first = components(self.document).next();
+        let Some(component) = kit.pin.as_ref().and_then(of_pin).or(first) else {
             return [0.0; 3];
         };
         if component.child("Package Model").is_some() {
@@ -394,10 +349,8 @@ impl Reading<'_> {
             parse_number(row.split_ascii_whitespace().nth(column)?)
         };
         let of_package = |name: &str| {
-            corner_value(
-                component.child("Package")?.subparameter(name)?,
-                self.corner.column_by_size(),
-            )
+            let columns = component.child("Package")?.subparameter(name)?;
+            corner_value(columns, self.corner.column_by_size())
         };
         ["R", "L", "C"].map(|part| {
             of_own_row(&format!("{part}_pin"))

@@ -1,6 +1,6 @@
 //! Sorts a user's settings for one end into what the model is sent, and what is for the simulator.
 
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 use ami_format::ami::reserved::{Budget, Name};
 use ami_format::ami::{AmiFile, Format, Parameter, Role, Type, Usage, Value, reserved};
 use ami_format::wording::{Number, excerpt, nearest};
@@ -63,16 +63,15 @@ pub fn quantity(text: &str) -> Option<(f64, bool)> {
         .then_some((number, unit.eq_ignore_ascii_case("ui")))
 }
 
+fn bad_value(path: &str, cause: impl Into<String>) -> Error {
+    let path = path.into();
+    let cause = cause.into();
+    SettingError::BadValue { path, cause }.into()
+}
+
 fn joined(values: &[Value]) -> String {
-    let words: Vec<String> = values
-        .iter()
-        .map(|value| {
-            value
-                .as_str()
-                .map_or_else(|| value.to_string(), str::to_owned)
-        })
-        .collect();
-    words.join(" ")
+    let word = |value: &Value| value.as_str().map_or(value.to_string(), String::from);
+    values.iter().map(word).collect::<Vec<_>>().join(" ")
 }
 
 impl Choices {
@@ -84,70 +83,51 @@ impl Choices {
         corner: Corner,
         symbol_time: f64,
     ) -> Result<Self, Error> {
-        let mut choices = Self {
-            inputs: Settings::new(),
-            facts: Facts {
-                symbol_time,
-                ..Facts::default()
-            },
-        };
+        let mut choices = Self::default();
+        choices.facts.symbol_time = symbol_time;
         let parameters = ami.map(AmiFile::parameters).unwrap_or_default();
 
         for (index, (path, parameter)) in parameters.iter().enumerate() {
             let mut text = joined(&parameter.default_values());
             if let Format::Corner(values) = &parameter.format {
                 text = joined(&values[corner.column()..][..1]);
-                choices.inputs.extend(
-                    parameter
-                        .usage
-                        .is_input()
-                        .then(|| (path.clone(), text.clone())),
-                );
+                if parameter.usage.is_input() {
+                    choices.inputs.push((path.clone(), text.clone()));
+                }
             }
             let is_reserved = ami.is_some_and(|ami| index < ami.reserved.len());
             if let Some(name) = Name::parse(path).filter(|_| is_reserved) {
-                choices
-                    .facts
-                    .by_name
-                    .insert(name, Fact::of(parameter, text));
+                let fact = Fact::of(parameter, text);
+                choices.facts.by_name.insert(name, fact);
             }
         }
 
         for (path, text) in settings {
-            let declared = parameters
-                .iter()
-                .find(|(known, _)| known == path)
-                .map(|(_, parameter)| *parameter);
+            let declared = parameters.iter().find(|(known, _)| known == path);
+            let declared = declared.map(|(_, parameter)| *parameter);
             let is_own = declared.is_some() && ami.is_some_and(|ami| ami.reserved(path).is_none());
             let budget = Name::parse(path).filter(|name| !is_own && name.is_budget());
             let is_own_end = reserved::find(path).is_some_and(|row| row.side == Some(role));
 
             match (budget, declared, ami) {
                 (Some(_), ..) if !is_own_end => {
-                    return Err(Error::Setting(format!(
-                        "{path} belongs to the other end of the link"
-                    )));
+                    return Err(SettingError::OtherEnd { path: path.into() }.into());
                 }
-                (Some(name), ..) => choices
-                    .give_budget(name, text, declared)
-                    .map_err(|fault| Error::Setting(format!("{path}: {fault}")))?,
+                (Some(name), ..) => choices.give_budget(name, text, declared)?,
                 (None, Some(parameter), _)
                     if matches!(parameter.usage, Usage::Info | Usage::Dep) =>
                 {
                     choices.choose_info(path, text, parameter)?
                 }
                 (None, _, Some(_)) => choices.give_input(path, text),
-                (None, _, None) => {
-                    return Err(Error::Setting(format!(
-                        "the {role:?} is ideal, and takes only jitter and noise budgets; name a kit"
-                    )));
-                }
+                (None, _, None) => return Err(SettingError::IdealEnd(role).into()),
             }
         }
 
         if let Some(ami) = ami {
-            ami.input_string(&choices.inputs)
-                .map_err(|fault| Error::Setting(with_budget_hint(fault, ami, &choices.inputs)))?;
+            ami.input_string(&choices.inputs).map_err(|fault| {
+                SettingError::Input(with_budget_hint(fault, ami, &choices.inputs))
+            })?;
         }
         Ok(choices)
     }
@@ -161,13 +141,11 @@ impl Choices {
 
     fn choose_info(&mut self, path: &str, text: &str, parameter: &Parameter) -> Result<(), Error> {
         if reserved::GENERATED.contains(&path) || path == Name::Max_Init_Aggressors.text() {
-            return Err(Error::Setting(format!(
-                "{path} states what the model can do, and cannot be set"
-            )));
+            return Err(SettingError::ReadOnly { path: path.into() }.into());
         }
         let values = parameter
             .accept_text(text)
-            .map_err(|fault| Error::Setting(format!("{path}: {fault}")))?;
+            .map_err(|fault| bad_value(path, fault))?;
 
         if let Some(fact) = Name::parse(path).and_then(|name| self.facts.by_name.get_mut(&name)) {
             (fact.text, fact.owner) = (Some(joined(&values)), Owner::Nobody);
@@ -186,69 +164,57 @@ impl Choices {
         let is_level = name.is_eye_offset() || name.budget() == Some(Budget::Threshold);
         let may_be_negative = format != "Value" || is_level || name == Name::Rx_Clock_Recovery_Mean;
 
+        let refuse = |cause: String| Err(bad_value(name.text(), cause));
         let mut numbers = Vec::new();
         for word in words {
-            let (number, is_in_ui) = quantity(word)
-                .filter(|(_, is_in_ui)| is_time || !is_in_ui)
-                .ok_or_else(|| {
-                    Error::Setting(format!(
-                        "`{}` is no value; write it like {}",
-                        excerpt(word),
-                        if is_time {
-                            "1e-12, 1ps or 0.01UI"
-                        } else {
-                            "2e-3, 2mV or 5MHz"
-                        }
-                    ))
-                })?;
-            let number = if is_in_ui {
-                number * self.facts.symbol_time
-            } else {
-                number
+            let read = quantity(word).filter(|(_, is_in_ui)| is_time || !is_in_ui);
+            let Some((mut number, is_in_ui)) = read else {
+                let like = if is_time {
+                    "1e-12, 1ps or 0.01UI"
+                } else {
+                    "2e-3, 2mV or 5MHz"
+                };
+                let word = excerpt(word);
+                return refuse(format!("`{word}` is no value; write it like {like}"));
             };
+            if is_in_ui {
+                number *= self.facts.symbol_time;
+            }
 
             if is_time && number.abs() > MOST_UI * self.facts.symbol_time {
-                return Err(Error::Setting(match word.parse::<f64>() {
+                return refuse(match word.parse::<f64>() {
                     Ok(_) => {
                         format!("a bare number is in seconds; for unit intervals write {word}UI")
                     }
                     Err(_) => format!("{word} is more than {MOST_UI} UI; check its unit"),
-                }));
+                });
             }
             if number < 0.0 && !may_be_negative {
-                return Err(Error::Setting("it cannot be negative".into()));
+                return refuse("it cannot be negative".into());
             }
             numbers.push(number);
         }
         let as_text = |scale: f64| {
-            numbers
-                .iter()
-                .map(|number| Number(number * scale).to_string())
-                .collect::<Vec<_>>()
-                .join(" ")
+            let text = |number: &f64| Number(number * scale).to_string();
+            numbers.iter().map(text).collect::<Vec<_>>().join(" ")
         };
 
-        let input = declared.filter(|parameter| parameter.usage.is_input());
-        if let Some(parameter) = input {
-            self.inputs.push((
-                name.to_string(),
-                as_text(if parameter.types == [Type::UI] {
-                    1.0 / self.facts.symbol_time
-                } else {
-                    1.0
-                }),
-            ));
+        let mut owner = Owner::Nobody;
+        if let Some(parameter) = declared.filter(|parameter| parameter.usage.is_input()) {
+            let is_in_ui = parameter.types == [Type::UI];
+            let unit = if is_in_ui {
+                self.facts.symbol_time
+            } else {
+                1.0
+            };
+            self.inputs.push((name.to_string(), as_text(1.0 / unit)));
+            owner = Owner::Instance;
         }
         // These two are one budget under two names.
-        if [Name::Rx_Noise, Name::Rx_GaussianNoise].contains(&name) {
-            self.facts
-                .leave_out(|name| [Name::Rx_Noise, Name::Rx_GaussianNoise].contains(&name));
+        let is_gaussian_noise = |name| [Name::Rx_Noise, Name::Rx_GaussianNoise].contains(&name);
+        if is_gaussian_noise(name) {
+            self.facts.leave_out(is_gaussian_noise);
         }
-        let owner = if input.is_some() {
-            Owner::Instance
-        } else {
-            Owner::Nobody
-        };
         let fact = Fact {
             format,
             is_in_ui: false,
@@ -271,13 +237,9 @@ fn budget_format<'a>(
     if ![Name::Tx_Jitter, Name::Rx_Clock_PDF].contains(&name) {
         let is_whole = words.len() == 1
             || [Name::PAM_Thresholds, Name::PAM_Offsets].contains(&name) && !words.is_empty();
-        return if is_whole {
-            Ok(("Value", words))
-        } else {
-            Err(Error::Setting(
-                "give one value, with no blank before its unit".into(),
-            ))
-        };
+        let fix = "give one value, with no blank before its unit";
+        let value = is_whole.then_some(("Value", words));
+        return value.ok_or_else(|| bad_value(name.text(), fix));
     }
 
     let is_named = words
@@ -294,30 +256,21 @@ fn budget_format<'a>(
     let fix = "write `Gaussian MEAN SIGMA`, `Dual-Dirac MEAN MEAN SIGMA` or `DjRj MIN MAX SIGMA`";
     found
         .map(|(format, _)| (format, words))
-        .ok_or_else(|| Error::Setting(fix.into()))
+        .ok_or_else(|| bad_value(name.text(), fix))
 }
 
 /// A misspelt budget is nearer to a reserved name than to any of the model's.
 fn with_budget_hint(fault: String, ami: &AmiFile, inputs: &Settings) -> String {
     let known = ami.parameters();
-    let mut unknown = inputs
-        .iter()
-        .map(|(path, _)| path)
-        .filter(|path| known.iter().all(|(name, _)| name != *path));
-    let budgets = reserved::TABLE
-        .iter()
-        .map(|row| row.name)
-        .filter(|name| Name::parse(name).is_some_and(Name::is_budget));
+    let mut paths = inputs.iter().map(|(path, _)| path);
+    let unknown = paths.find(|path| known.iter().all(|(name, _)| name != *path));
+    let has_an_end = |path: &&String| matches!(path.to_lowercase().get(..3), Some("tx_" | "rx_"));
+    let Some(path) = unknown.filter(has_an_end) else {
+        return fault;
+    };
 
-    match unknown.next().filter(|path| {
-        ["tx_", "rx_"]
-            .iter()
-            .any(|start| path.to_lowercase().starts_with(start))
-    }) {
-        Some(path) => format!(
-            "{fault}, and the nearest budget is `{}`",
-            nearest(path, budgets).unwrap_or_default()
-        ),
-        None => fault,
-    }
+    let names = reserved::TABLE.iter().map(|row| row.name);
+    let budgets = names.filter(|name| Name::parse(name).is_some_and(Name::is_budget));
+    let budget = nearest(path, budgets).unwrap_or_default();
+    format!("{fault}, and the nearest budget is `{budget}`")
 }

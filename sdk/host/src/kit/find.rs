@@ -8,10 +8,10 @@ use ami_format::ami::{AmiFile, Role};
 use ami_format::check::Severity;
 use ami_format::ibs::{Document, Executable, FileKind, Section, is_inside_folder};
 use ami_format::library::Library;
-use ami_format::wording::one_of;
+
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
+use crate::error::{Error, KitError, SettingError};
 
 /// One algorithmic model of a kit.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -75,12 +75,9 @@ impl KitModel {
 
     /// The model of an .ibs file for one end of a link.
     pub fn choose_in(ibs: &Path, role: Role, name: Option<&str>) -> Result<Self, Error> {
-        Self::choose(&Self::all_in(ibs)?, role, name)?.ok_or_else(|| {
-            let path = ibs.display();
-            Error::Kit(format!(
-                "{path} has no [Algorithmic Model] for a {role:?}; name a kit's .ibs file, and mind --tx and --rx"
-            ))
-        })
+        let path = ibs.into();
+        let chosen = Self::choose(&Self::all_in(ibs)?, role, name)?;
+        Ok(chosen.ok_or(KitError::NoModel { path, role })?)
     }
 
     /// The same model at another pin that can use it, with that pin's package.
@@ -95,11 +92,11 @@ impl KitModel {
                 pin: Some(pin.clone()),
                 ..self
             }),
-            None => Err(Error::Setting(format!(
-                "{} is at no pin `{name}`; name {}",
-                self.name,
-                one_of(pins.iter().map(|pin| &pin.name))
-            ))),
+            None => Err(Error::Setting(SettingError::NoSuchPin {
+                model: self.name,
+                pin: name.into(),
+                pins: pins.into_iter().map(|pin| pin.name).collect(),
+            })),
         }
     }
 
@@ -115,34 +112,34 @@ impl KitModel {
     /// The receiving and the transmitting half that the first row of `[Repeater Pin]` joins.
     pub fn repeater_in(ibs: &Path) -> Result<[Self; 2], Error> {
         let document = read_ibs(ibs)?;
-        let (path, models) = (ibs.display(), Self::all_of(&document, ibs));
+        let models = Self::all_of(&document, ibs);
 
         let first_row = |component| {
-            Some((
-                component,
-                Section::child(component, "Repeater Pin")?.lines().next()?,
-            ))
+            let row = Section::child(component, "Repeater Pin")?.lines().next()?;
+            Some((component, row))
         };
-        let Some((component, row)) = components(&document).find_map(first_row) else {
-            return Err(Error::Kit(format!(
-                "{path} has no [Repeater Pin]; build a kit of an Rx with Repeater_Type and of its Tx, named by `with` in the manifest"
-            )));
-        };
+        let found = components(&document).find_map(first_row);
+        let (component, row) = found.ok_or_else(|| KitError::NoRepeaterPin(ibs.into()))?;
 
         let mut pins = row.split_ascii_whitespace();
         let [input, output] = [Role::Rx, Role::Tx].map(|role| {
             let name = pins.next().unwrap_or_default();
-            let found = pins_of(component).find(|pin| pin.name == name).and_then(|pin| {
-                let fits = |model: &&Self| {
-                    model.role.is_none_or(|known| known == role)
-                        && buffers_with(&document, &model.name).contains(&&*pin.buffer)
-                };
-                models.iter().find(fits).map(|model| Self { pin: Some(pin.clone()), ..model.clone() })
-            });
-            found.ok_or_else(|| {
-                Error::Kit(format!(
-                    "pin `{name}` of [Repeater Pin] in {path} has no [Algorithmic Model] for a {role:?}"
-                ))
+            let found = pins_of(component)
+                .find(|pin| pin.name == name)
+                .and_then(|pin| {
+                    let fits = |model: &&Self| {
+                        model.role.is_none_or(|known| known == role)
+                            && buffers_with(&document, &model.name).contains(&&*pin.buffer)
+                    };
+                    models.iter().find(fits).map(|model| Self {
+                        pin: Some(pin.clone()),
+                        ..model.clone()
+                    })
+                });
+            found.ok_or_else(|| KitError::NoModelAtPin {
+                path: ibs.into(),
+                pin: name.into(),
+                role,
             })
         });
         Ok([input?, output?])
@@ -169,16 +166,9 @@ impl KitModel {
             None => able.iter().all(is_like_first).then_some(first),
         };
 
-        let flag = if role == Role::Tx {
-            "--tx-model"
-        } else {
-            "--rx-model"
-        };
-        let names = one_of(able.iter().map(|model| &model.name));
-        chosen
-            .cloned()
-            .map(Some)
-            .ok_or_else(|| Error::Setting(format!("choose the {role:?} with {flag}: {names}")))
+        let models = able.iter().map(|model| model.name.clone()).collect();
+        let chosen = chosen.ok_or(SettingError::ModelUnclear { role, models })?;
+        Ok(Some(chosen.clone()))
     }
 
     /// Of several Executable lines, the first whose library is for this machine and exists is the one to use.
@@ -187,16 +177,17 @@ impl KitModel {
     }
 
     pub fn read_ami(&self) -> Result<AmiFile, Error> {
-        let path = self.ami.display();
-        let file = TextFile::open(&self.ami)
-            .map_err(|error| Error::Kit(format!("cannot read {path}: {error}")))?;
-        let (ami, findings) = AmiFile::read(file.text(), &self.ami);
+        let (ami, findings) = AmiFile::read(open(&self.ami)?.text(), &self.ami);
+        if let Some(ami) = ami.filter(|ami| !ami.dropped.contains(&true)) {
+            return Ok(ami);
+        }
 
-        ami.filter(|ami| !ami.dropped.contains(&true)).ok_or_else(|| {
-            let fault = findings.iter().find(|finding| finding.severity == Severity::Error);
-            let cause = fault.map(|fault| format!(", line {}: {}", fault.line, fault.message)).unwrap_or_default();
-            Error::Kit(format!("cannot use {path}{cause}; `cargo ami check --static` shows every fault and its fix"))
-        })
+        let path = self.ami.clone();
+        let fault = findings
+            .iter()
+            .find(|finding| finding.severity == Severity::Error);
+        let first = fault.map(|fault| (fault.line, fault.message.clone()));
+        Err(KitError::BadAmiFile { path, first }.into())
     }
 }
 
@@ -224,13 +215,18 @@ fn row_of(selector: Section, model: &str) -> Option<usize> {
         .position(|row| row.split_ascii_whitespace().next() == Some(model))
 }
 
-fn read_ibs(ibs: &Path) -> Result<Document, Error> {
-    let file = TextFile::open(ibs)
-        .map_err(|error| Error::Kit(format!("cannot read {}: {error}", ibs.display())))?;
-    Ok(Document::read(file, FileKind::Ibs))
+fn open(path: &Path) -> Result<TextFile, KitError> {
+    TextFile::open(path).map_err(|error| KitError::Unreadable {
+        path: path.into(),
+        cause: error.to_string(),
+    })
 }
 
-fn components(document: &Document) -> impl Iterator<Item = Section<'_>> {
+pub(super) fn read_ibs(ibs: &Path) -> Result<Document, Error> {
+    Ok(Document::read(open(ibs)?, FileKind::Ibs))
+}
+
+pub(super) fn components(document: &Document) -> impl Iterator<Item = Section<'_>> {
     document
         .sections()
         .filter(|section| section.keyword() == "Component")

@@ -9,7 +9,7 @@ use ami_sdk::__private::{EntryPoints, Handle, Reply, cause_in};
 use ami_sdk::Timing;
 
 use super::probes::Probes;
-use crate::error::Error;
+use crate::error::{Error, ModelError, Trespass};
 
 /// Samples of canary on each side of a buffer.
 const MARGIN: usize = 512;
@@ -34,15 +34,11 @@ impl Guarded {
         }
     }
 
-    fn trespass(&self) -> Option<&'static str> {
-        let sides = [
-            (&self.buffer[..self.inside.start], "before"),
-            (&self.buffer[self.inside.end..], "past the end of"),
-        ];
-        sides
-            .into_iter()
-            .find(|(margin, _)| !margin.iter().all(is_canary))
-            .map(|(_, place)| place)
+    /// `before` or `past`, if a canary on that side has been overwritten.
+    fn trespass(&self, before: Trespass, past: Trespass) -> Option<Trespass> {
+        let is_hit = |margin: &[f64]| !margin.iter().all(is_canary);
+        let before = is_hit(&self.buffer[..self.inside.start]).then_some(before);
+        before.or(is_hit(&self.buffer[self.inside.end..]).then_some(past))
     }
 }
 
@@ -55,28 +51,25 @@ pub(crate) enum ClockInput {
 }
 
 impl ClockInput {
-    pub(crate) fn asked_for_in(input: &str) -> Self {
-        let asked = || {
-            Some(
-                Tree::parse(input)
-                    .ok()?
-                    .child(Name::Rx_Use_Clock_Input.text())?
-                    .atoms()
-                    .next()?
-                    .text
-                    .clone(),
-            )
-        };
-        match input
-            .contains(Name::Rx_Use_Clock_Input.text())
-            .then(asked)
-            .flatten()
-            .as_deref()
-        {
-            Some("Times") => Self::Times,
-            Some("Wave") => Self::Wave,
+    pub(crate) fn named(value: &str) -> Self {
+        match value {
+            "Times" => Self::Times,
+            "Wave" => Self::Wave,
             _ => Self::None,
         }
+    }
+
+    pub(crate) fn asked_for_in(input: &str) -> Self {
+        const NAME: &str = Name::Rx_Use_Clock_Input.text();
+        // Most models take no clock, and their strings need not be parsed.
+        let tree = input
+            .contains(NAME)
+            .then(|| Tree::parse(input).ok())
+            .flatten();
+        let value = tree
+            .as_ref()
+            .and_then(|tree| tree.child(NAME)?.atoms().next());
+        value.map_or(Self::None, |value| Self::named(&value.text))
     }
 }
 
@@ -89,7 +82,7 @@ pub struct Lane {
     /// The impulse responses after Init; as they were, if the model does not return them.
     pub columns: Vec<Vec<f64>>,
     /// The writes seen so far to memory that is not the model's.
-    pub trespasses: Vec<String>,
+    pub trespasses: Vec<Trespass>,
     /// The matrix after each block, if its caller listened.
     pub(crate) probes: Probes,
     pub(crate) clock_input: ClockInput,
@@ -133,14 +126,10 @@ impl Lane {
             &mut sent,
         );
 
-        let mut trespasses = Vec::new();
-        trespasses.extend(
-            matrix
-                .trespass()
-                .map(|place| format!("Init wrote {place} the impulse matrix")),
-        );
+        let in_matrix = matrix.trespass(Trespass::BeforeMatrix, Trespass::PastMatrix);
+        let mut trespasses = Vec::from_iter(in_matrix);
         if sent != padded_input {
-            trespasses.push("Init wrote into AMI_parameters_in".into());
+            trespasses.push(Trespass::InputString);
         }
 
         let returned = || {
@@ -173,10 +162,7 @@ impl Lane {
         if self.init.status != 0 {
             return Ok(self);
         }
-        Err(Error::Model(format!(
-            "AMI_Init returned 0: {}",
-            self.init.message.as_deref().unwrap_or("it gave no message")
-        )))
+        Err(ModelError::InitFailed(self.init.message.clone()).into())
     }
 
     /// Calls GetWave on the caller's own buffer.
@@ -201,20 +187,16 @@ impl Lane {
         let call = self.call(&mut guarded.buffer, guarded.inside.clone(), &strobe);
         wave.copy_from_slice(&guarded.buffer[guarded.inside.clone()]);
 
-        if let Some(place) = guarded.trespass() {
-            self.trespasses.push(format!(
-                "GetWave wrote {place} a wave of {} samples",
-                wave.len()
-            ));
-        }
+        let samples = wave.len();
+        let in_wave = guarded.trespass(Trespass::BeforeWave(samples), Trespass::PastWave(samples));
+        self.trespasses.extend(in_wave);
         let allotted = strobe
             .len()
             .max((wave.len() as f64 / self.timing.samples_per_ui()).ceil() as usize + 8);
         let last_written = self.clock_times.iter().rposition(|slot| !is_canary(slot));
         if let Some(slot) = last_written.filter(|slot| *slot >= allotted) {
-            self.trespasses.push(format!(
-                "GetWave wrote slot {slot} of clock_times, where simulators allot {allotted}"
-            ));
+            self.trespasses
+                .push(Trespass::ClockTimes { slot, allotted });
         }
 
         self.clock_used = self.clock_times.len();
@@ -264,11 +246,8 @@ impl Lane {
             .max(clock_input.len())
             .min(self.clock_times.len());
         if reply.status == 0 {
-            let cause = reply
-                .output
-                .as_deref()
-                .map_or("it gave no out string".into(), cause_in);
-            return Err(Error::Model(format!("AMI_GetWave returned 0: {cause}")));
+            let cause = reply.output.as_deref().map(cause_in);
+            return Err(ModelError::GetWaveFailed(cause).into());
         }
 
         let is_terminated = self.clock_times.get(count) == Some(&-1.0);

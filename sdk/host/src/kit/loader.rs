@@ -3,32 +3,51 @@
 use std::error::Error as _;
 use std::ffi::{CStr, c_char, c_void};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ami_format::ami::description;
 use ami_sdk::__private::{EntryPoints, probe};
+use ami_sdk::Exported;
 use libloading::Library;
 
-use crate::error::Error;
+use crate::error::{Error, KitError};
 
 fn open(path: &Path) -> Result<Library, Error> {
+    let unloadable = |cause: &dyn std::error::Error| {
+        let path = path.into();
+        let cause = cause.to_string();
+        Error::Kit(KitError::Unloadable { path, cause })
+    };
     // A bare file name would be searched for among the system's libraries.
-    let absolute = std::path::absolute(path).map_err(|error| Error::Kit(error.to_string()))?;
+    let absolute = std::path::absolute(path).map_err(|error| unloadable(&error))?;
     // SAFETY: the user asked for this library to be run.
-    unsafe { Library::new(&absolute) }.map_err(|error| {
-        Error::Kit(format!(
-            "cannot load {}: {}",
-            path.display(),
-            error
-                .source()
-                .map_or(error.to_string(), ToString::to_string)
-        ))
-    })
+    unsafe { Library::new(&absolute) }.map_err(|error| unloadable(error.source().unwrap_or(&error)))
+}
+
+static LINKED: Mutex<Vec<(String, Exported)>> = Mutex::new(Vec::new());
+
+/// From now on, a kit that lacks its library of this name runs a model of this very program.
+pub fn link(file_name: &str, model: Exported) {
+    LINKED
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .push((file_name.into(), model));
+}
+
+fn linked(path: &Path) -> Option<Exported> {
+    let all = LINKED.lock().unwrap_or_else(PoisonError::into_inner);
+    let (_, model) = all
+        .iter()
+        .find(|(name, _)| path.ends_with(name) && !path.exists())?;
+    Some(*model)
 }
 
 pub fn entry_points(path: &Path) -> Result<EntryPoints, Error> {
+    if let Some(model) = linked(path) {
+        return Ok(model.entry_points());
+    }
     let library = open(path)?;
-    let missing = |name: &str| Error::Kit(format!("{} does not export {name}", path.display()));
+    let missing = |name: &str| KitError::NotExported(path.into(), name.into());
     // SAFETY: the standard fixes the types of these symbols, and the entry points keep the library loaded.
     unsafe {
         let init = *library.get("AMI_Init").map_err(|_| missing("AMI_Init"))?;

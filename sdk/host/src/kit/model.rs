@@ -1,7 +1,7 @@
 //! A loaded model, and what a simulator sends it.
 
 use ami_format::ami::reserved::Name;
-use std::env::consts::{ARCH, OS};
+
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -16,7 +16,7 @@ use super::find::{KitModel, Pin};
 use super::lane::Lane;
 use super::loader::{self, Tap};
 use super::scratch::Scratch;
-use crate::error::Error;
+use crate::error::{Error, KitError, ModelError, SettingError, UnsupportedError};
 use crate::signal::Modulation;
 
 /// The reserved inputs that are the simulator's to fill in, and not its user's.
@@ -30,6 +30,24 @@ const FILLED_BY_TOOL: [Name; 8] = [
     Name::BCI_ID,
     Name::BCI_State,
 ];
+
+/// The values of BCI_State, which `Debug` spells as the standard does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BciState {
+    Off,
+    Training,
+    Converged,
+    Failed,
+    Error,
+}
+
+impl BciState {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        use BciState::*;
+        let mut all = [Off, Training, Converged, Failed, Error].into_iter();
+        all.find(|state| format!("{state:?}") == text)
+    }
+}
 
 /// A model that can be called.
 #[derive(Clone, Debug)]
@@ -51,19 +69,12 @@ pub struct Model {
 
 impl KitModel {
     pub fn load(&self) -> Result<Model, Error> {
-        let Some(library) = &self.library else {
-            return Err(Error::Kit(format!(
-                "the kit has no library of `{}` for this machine ({OS}, {ARCH}); build or ask for one",
-                self.name
-            )));
-        };
+        let model = self.name.clone();
+        let library = self.library.as_ref().ok_or(KitError::NoLibrary { model })?;
         let ami = self.read_ami()?;
         let entry_points = loader::entry_points(library)?;
         if ami.is_true(Name::GetWave_Exists.text()) && !entry_points.has_get_wave() {
-            return Err(Error::Kit(format!(
-                "GetWave_Exists is True, but {} does not export AMI_GetWave",
-                library.display()
-            )));
+            return Err(KitError::GetWaveNotExported(library.clone()).into());
         }
 
         let is_dual = ami.is_true(Name::GetWave_Exists.text())
@@ -93,8 +104,13 @@ impl KitModel {
 }
 
 impl Model {
+    pub(crate) fn ami_of(model: Exported) -> Result<AmiFile, ModelError> {
+        let ami = model.ami_file();
+        ami.map_err(|error| ModelError::Declaration(error.into()))
+    }
+
     pub fn exported(model: Exported) -> Result<Self, Error> {
-        let ami = model.ami_file().map_err(|error| Error::Kit(error.into()))?;
+        let ami = Self::ami_of(model)?;
         Ok(Self {
             name: ami.name.clone(),
             role: Some(model.role()),
@@ -118,35 +134,24 @@ impl Model {
 
     /// A reserved count such as `Ignore_Bits`; zero when absent.
     pub fn count(&self, name: Name) -> usize {
-        self.ami
-            .reserved_value(name.text())
-            .as_ref()
-            .and_then(Value::as_number)
-            .unwrap_or(0.0) as usize
+        let value = self.ami.reserved_value(name.text());
+        value.as_ref().and_then(Value::as_number).unwrap_or(0.0) as usize
     }
 
     /// A reserved parameter as its user set it or else as it is declared, without quotes.
     pub fn text_of(&self, name: Name, settings: &[(String, String)]) -> Option<String> {
-        let set = settings
-            .iter()
-            .rfind(|(path, _)| path == name.text())
-            .map(|(_, value)| value.clone());
+        let set = settings.iter().rfind(|(path, _)| path == name.text());
+        let set = set.map(|(_, value)| value.clone());
         let text = set.or_else(|| Some(self.ami.reserved_value(name.text())?.to_string()))?;
         Some(text.trim_matches('"').into())
     }
 
-    /// The modulation that the model is set to, if it has a say.
-    pub fn modulation(&self, settings: &[(String, String)]) -> Result<Option<Modulation>, Error> {
+    /// The modulation that the model is set to, if it has a say and that is a known one.
+    pub(crate) fn modulation(&self, settings: &[(String, String)]) -> Option<Modulation> {
         let name = [Name::Modulation, Name::Modulation_Levels]
             .into_iter()
-            .find(|name| self.ami.reserved(name.text()).is_some());
-        let text = name.and_then(|name| self.text_of(name, settings));
-        text.map(|text| {
-            text.parse().map_err(|fix| {
-                Error::Setting(format!("{} asks for modulation {text}; {fix}", self.name))
-            })
-        })
-        .transpose()
+            .find(|name| self.ami.reserved(name.text()).is_some())?;
+        self.text_of(name, settings)?.parse().ok()
     }
 
     /// The inputs that a simulator leaves to its user, with their paths.
@@ -160,13 +165,9 @@ impl Model {
     }
 
     /// Why the model must not be called, if it needs buffers whose layout is not known here.
-    pub fn unsupported(&self) -> Option<String> {
-        let input = self
-            .text_of(Name::Tx_Impulse_Input, &[])
-            .filter(|input| input != "Downstream")?;
-        Some(format!(
-            "Tx_Impulse_Input \"{input}\" is not supported, only \"Downstream\" is; the model was not called"
-        ))
+    pub fn unsupported(&self) -> Option<UnsupportedError> {
+        let input = self.text_of(Name::Tx_Impulse_Input, &[])?;
+        (input != "Downstream").then_some(UnsupportedError::ImpulseInput(input))
     }
 
     /// A DLL_ID that no other instance has.
@@ -215,7 +216,7 @@ impl Model {
             .map(|(name, value)| (name.to_string(), value.into()))
             .chain(settings.to_vec())
             .collect();
-        let input = self.ami.input_string(&all).map_err(Error::Setting)?;
+        let input = self.ami.input_string(&all).map_err(SettingError::Input)?;
         Ok(input.replace(FOLDER, &self.folder))
     }
 
@@ -224,13 +225,16 @@ impl Model {
         &self,
         id: &str,
         settings: &[(String, String)],
-        state: &str,
+        state: BciState,
         scratch: &Scratch,
     ) -> Result<String, Error> {
         const ID: &str = "<the start of the names of the files>";
 
-        let own = [(Name::BCI_ID, ID), (Name::BCI_State, state)]
-            .map(|(name, value)| (name.to_string(), value.to_owned()));
+        let own = [
+            (Name::BCI_ID, ID.into()),
+            (Name::BCI_State, format!("{state:?}")),
+        ]
+        .map(|(name, value)| (name.to_string(), value));
         Ok(self
             .input_as(id, &[settings, &own].concat())?
             .replace(ID, scratch.id()))
@@ -263,12 +267,7 @@ impl Model {
 
     /// Calls Init on equally long columns, the victim first.
     pub fn init(&self, columns: &[Vec<f64>], timing: Timing, input: &str) -> Lane {
-        Lane::start(
-            &self.entry_points,
-            columns,
-            self.returns_impulse(),
-            timing,
-            input,
-        )
+        let returns_impulse = self.returns_impulse();
+        Lane::start(&self.entry_points, columns, returns_impulse, timing, input)
     }
 }

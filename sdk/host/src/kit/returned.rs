@@ -1,6 +1,6 @@
 //! The values that a model returns in its out string.
 
-use crate::error::Error;
+use crate::error::{Error, ModelError};
 use ami_format::ami::{Format, Parameter};
 use ami_format::tree::Tree;
 
@@ -30,15 +30,45 @@ pub(crate) fn words_of(leaf: &Tree) -> String {
         .join(" ")
 }
 
-/// Only its type binds a returned value, and not its range.
-pub(crate) fn require_type(parameter: &Parameter, leaf: &Tree) -> Result<(), Error> {
-    let mut unbounded = parameter.clone();
-    if let [value] = &parameter.default_values()[..]
-        && !matches!(parameter.format, Format::Table { .. })
-    {
-        unbounded.format = Format::Value(value.clone());
+/// An out string with the function that gave it, which its faults name.
+pub(crate) struct OutString<'a> {
+    function: &'a str,
+    text: &'a str,
+}
+
+impl<'a> OutString<'a> {
+    pub(crate) fn new(function: &'a str, text: &'a str) -> Self {
+        Self { function, text }
     }
 
-    let words: Vec<&str> = leaf.atoms().map(|atom| &*atom.text).collect();
-    unbounded.accept(&words).map(drop).map_err(Error::Model)
+    pub(crate) fn fault(&self, cause: String) -> Error {
+        Error::Model(ModelError::BadOutString {
+            function: self.function.into(),
+            text: self.text.into(),
+            cause,
+        })
+    }
+
+    pub(crate) fn parse(&self) -> Result<Tree, Error> {
+        Tree::parse(self.text).map_err(|error| self.fault(format!("is malformed: {error}")))
+    }
+
+    /// Only its type binds a returned value, and not its range.
+    pub(crate) fn require_type(
+        &self,
+        path: &str,
+        of: &Parameter,
+        leaf: &Tree,
+    ) -> Result<(), Error> {
+        let mut unbounded = of.clone();
+        if let [value] = &of.default_values()[..]
+            && !matches!(of.format, Format::Table { .. })
+        {
+            unbounded.format = Format::Value(value.clone());
+        }
+
+        let words: Vec<&str> = leaf.atoms().map(|atom| &*atom.text).collect();
+        let fault = |problem| self.fault(format!("has a bad `{path}`: {problem}"));
+        unbounded.accept(&words).map(drop).map_err(fault)
+    }
 }

@@ -4,7 +4,7 @@ use std::path::{MAIN_SEPARATOR, Path};
 
 use tempfile::TempDir;
 
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 
 /// Dropping it removes the folder with all that is in it.
 #[derive(Debug)]
@@ -16,11 +16,8 @@ pub(crate) struct Scratch {
 impl Scratch {
     pub(crate) fn new() -> Result<Self, Error> {
         let fault = |cause: String| {
-            let parent = std::env::temp_dir();
-            Error::Setting(format!(
-                "cannot make a folder for training in {}: {cause}; set TMPDIR",
-                parent.display()
-            ))
+            let parent = std::env::temp_dir().display().to_string();
+            SettingError::TrainingFolder { parent, cause }
         };
         let folder =
             TempDir::with_prefix("ami_training_").map_err(|error| fault(error.to_string()))?;

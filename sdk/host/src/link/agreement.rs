@@ -1,6 +1,9 @@
 //! Whether the counted and the statistical results can both be true, and if not, what the likely cause is.
 
+use ami_format::ami::conventions::Convention;
+
 use super::caveats::cycle_of_sj;
+use super::end::Terminal;
 use super::features::Findings;
 use super::results::Simulation;
 use super::statistical::terminals;
@@ -90,12 +93,10 @@ fn is_unlikely(count: usize, mean: f64, worse: Worse) -> bool {
     };
 
     // Chernoff's bound on that tail.
-    let surprise = mean - count
-        + if count > 0.0 {
-            count * (count / mean).ln()
-        } else {
-            0.0
-        };
+    let mut surprise = mean - count;
+    if count > 0.0 {
+        surprise += count * (count / mean).ln();
+    }
     is_beyond && surprise > -CHANCE.ln()
 }
 
@@ -110,28 +111,14 @@ fn causes(
     let has_jitter = tx.tx_jitter().size() >= LEAST_JITTER_UI;
     let has_clock = simulation.used_clock_ticks;
     let rx = &findings.hops[findings.hops.len() - 1].rx.side;
-    let shakes_sampler = rx
-        .settings
-        .iter()
-        .any(|(path, _)| path.ends_with("sampler.rj"));
+    let shakes_sampler = rx.sets(Convention::SamplerRj);
+    let sets_tx_noise = findings.hops[0].tx.side.sets(Convention::Sndr);
 
-    let tx_side = &findings.hops[0].tx.side;
-    let sets_tx_noise = tx_side
-        .settings
-        .iter()
-        .any(|(path, _)| path.ends_with("sndr_db"));
-
-    let mut causes: Vec<String> = terminals(findings.hops)
-        .filter(|terminal| {
-            terminal.is_unseen_in_init() || terminal.uses_get_wave() && !terminal.repeats_init()
-        })
-        .map(|terminal| {
-            format!(
-                "that {} has no Init model of its GetWave",
-                terminal.side.name
-            )
-        })
-        .collect();
+    let lacks_init =
+        |end: &&Terminal| end.is_unseen_in_init() || end.uses_get_wave() && !end.repeats_init();
+    let unseen = terminals(findings.hops).filter(lacks_init);
+    let unseen =
+        unseen.map(|end| format!("that {} has no Init model of its GetWave", end.side.name));
 
     let known: &[(bool, &str)] = match worse {
         Worse::Counted => &[
@@ -180,11 +167,7 @@ fn causes(
             ),
         ],
     };
-    causes.extend(
-        known
-            .iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, cause)| (*cause).to_owned()),
-    );
-    causes
+    let applying = known.iter().filter(|(applies, _)| *applies);
+    let applying = applying.map(|(_, cause)| (*cause).to_owned());
+    unseen.chain(applying).collect()
 }

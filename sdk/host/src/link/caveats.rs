@@ -1,6 +1,7 @@
 //! The warnings on what a finished run's figures lack or assume.
 
 use ami_format::ami::Value;
+use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::Name;
 
 use super::end::{Caller, Terminal, sampler};
@@ -8,6 +9,7 @@ use super::features::Findings;
 use super::spec::{Part, Setup};
 use super::statistical::Hop;
 use super::warning::{Remarks, WarningCode};
+use crate::kit::ClockInput;
 use crate::measure::{Aim, Eye, StatisticalEye};
 use crate::signal::{Modulation, Term};
 
@@ -37,25 +39,18 @@ pub(super) fn of_model(terminal: &Terminal, setup: Setup, remarks: &mut Remarks)
 }
 
 fn of_own_noise(Terminal { log, side, .. }: &Terminal, remarks: &mut Remarks) {
-    let parameters: Vec<_> = side.ami.iter().flat_map(|ami| ami.parameters()).collect();
-    let is_pad_noise = |path: &str| {
-        let density = path
-            .strip_suffix("noise.included")
-            .map(|group| format!("{group}noise.density"));
-        parameters
-            .iter()
-            .any(|(known, _)| Some(known) == density.as_ref())
-    };
+    let parameters = side.ami.iter().flat_map(|ami| ami.parameters());
+    let is_switch = |path: &str| side.conventions.means(path, Convention::PadNoiseIncluded);
 
-    for (path, parameter) in parameters.iter().filter(|(path, _)| is_pad_noise(path)) {
-        let is_included = match side.settings.iter().rfind(|(set, _)| set == path) {
+    for (path, parameter) in parameters.filter(|(path, _)| is_switch(path)) {
+        let is_included = match side.settings.iter().rfind(|(set, _)| *set == path) {
             Some((_, text)) => text.eq_ignore_ascii_case("true"),
             None => parameter.default_values() == [Value::Boolean(true)],
         };
 
         if is_included {
             let message = format!(
-                "{} adds noise at its pad, and --noise-density adds more; for that alone, set {}.{path}=False",
+                "{} adds noise at its pad, and ‹noise_density› adds more; for that alone, set {}.{path}=False",
                 log.model, side.label
             );
             remarks.warn(WarningCode::NoiseTwice, message);
@@ -83,27 +78,19 @@ pub(super) fn of_hops(findings: Findings, remarks: &mut Remarks) {
 }
 
 fn of_settings(hop: &Hop, Setup { link, .. }: Setup, remarks: &mut Remarks) {
-    let is_given = |name: Name| {
-        hop.tx
-            .log
-            .facts
-            .number(name)
-            .is_some_and(|size| size != 0.0)
-    };
+    let tx = &hop.tx.log.facts;
+    let is_given = |name: Name| tx.number(name).is_some_and(|size| size != 0.0);
     let mut warn = |message: &str| remarks.warn(WarningCode::Setting, message);
 
     if is_given(Name::Tx_Sj) && !is_given(Name::Tx_Sj_Frequency) {
         warn("Tx_Sj does nothing without a frequency; set tx.Tx_Sj_Frequency");
     }
     if link.noise_density > 0.0 && !link.has(Part::Noise) {
-        warn("--without noise leaves out the noise density too");
+        warn("‹without› noise leaves out the noise density too");
     }
-    if !link.trains
-        && [&hop.tx, &hop.rx]
-            .iter()
-            .any(|end| end.side.is_set(Name::BCI_State.text()))
-    {
-        warn("setting BCI_State does not connect the models; add --train in its place");
+    let sets_state = |end: &Terminal| end.side.is_set(Name::BCI_State.text());
+    if !link.trains && (sets_state(&hop.tx) || sets_state(&hop.rx)) {
+        warn("setting BCI_State does not connect the models; add ‹train› in its place");
     }
 }
 
@@ -115,14 +102,12 @@ fn of_clock_input(hop: &Hop, Setup { link, .. }: Setup, remarks: &mut Remarks) {
     let could_take_one = hop.rx.side.offers(Name::Rx_Use_Clock_Input).len() > 1;
     let wanders = link.ppm != 0.0 || link.ssc.is_some() || !hop.tx.log.facts.tx_jitter().is_empty();
 
-    let message = match input.is_some_and(|input| input != "None") {
-        true => {
-            "the receiver's clock input is an ideal strobe at the peak of the pulse; --strobe forwards the transmitter's"
-        }
-        false if could_take_one && wanders => {
-            "the receiver is given no forwarded clock, so it may not follow the transmitter; add --strobe ideal"
-        }
-        false => return,
+    let message = if input.is_some_and(|input| ClockInput::named(input) != ClockInput::None) {
+        "the receiver's clock input is an ideal strobe at the peak of the pulse; ‹strobe› forwards the transmitter's"
+    } else if could_take_one && wanders {
+        "the receiver is given no forwarded clock, so it may not follow the transmitter; add ‹strobe› ideal"
+    } else {
+        return;
     };
     remarks.warn(WarningCode::ClockInput, message);
 }
@@ -183,7 +168,7 @@ fn of_length(findings: Findings, remarks: &mut Remarks) {
     ] {
         if let Some(cycle) = cycle.filter(|cycle| *cycle > link.symbols) {
             let message = format!(
-                "the run ends within one cycle of {what}; --symbols {cycle} measures all of it"
+                "the run ends within one cycle of {what}; ‹symbols› {cycle} measures all of it"
             );
             remarks.warn(WarningCode::ShortRun, message);
         }
@@ -191,9 +176,9 @@ fn of_length(findings: Findings, remarks: &mut Remarks) {
 
     let codewords = eye.errors.codewords.as_ref();
     match codewords.filter(|fec| fec.is_estimated).map(|fec| fec.error_events) {
-        Some(0) => remarks.warn(WarningCode::ShortRun, "no error was counted, so there is nothing to estimate the codeword error rate from; raise --symbols"),
-        Some(1) => remarks.warn(WarningCode::ShortRun, "the codeword error rate is estimated from one error event, and may be decades off; raise --symbols"),
-        Some(events @ ..100) => remarks.warn(WarningCode::ShortRun, format!("the codeword error rate is estimated from only {events} error events, and may be decades off; raise --symbols")),
+        Some(0) => remarks.warn(WarningCode::ShortRun, "no error was counted, so there is nothing to estimate the codeword error rate from; raise ‹symbols›"),
+        Some(1) => remarks.warn(WarningCode::ShortRun, "the codeword error rate is estimated from one error event, and may be decades off; raise ‹symbols›"),
+        Some(events @ ..100) => remarks.warn(WarningCode::ShortRun, format!("the codeword error rate is estimated from only {events} error events, and may be decades off; raise ‹symbols›")),
         _ => {}
     }
 }

@@ -16,10 +16,11 @@ mod time;
 mod tolerance;
 mod warning;
 
+pub(crate) use results::timing_as_seconds;
 pub use results::{
     AtRepeater, Curve, Flow, Inside, ModelResult, Pictures, Response, SampledAt, Simulation,
     Statistical, Training, Waves,
 };
 pub(crate) use solo::Solo;
-pub use spec::{Device, End, Link, Part, Phase, Watch};
+pub use spec::{BadPath, Device, End, Ends, Link, Part, Phase, SettingPath, Watch};
 pub use warning::{Warning, WarningCode};

@@ -168,10 +168,8 @@ fn pictures(findings: Findings) -> Pictures {
 /// All are as long as the longest.
 fn responses(findings: Findings) -> Vec<Response> {
     let hops = findings.statistical_hops;
-    let name = |end: &Terminal| {
-        let label = end.side.label.replace('.', " ");
-        format!("With {}", label.replace("tx", "Tx").replace("rx", "Rx"))
-    };
+    let repeaters = findings.setup.link.repeaters.len();
+    let name = |end: &Terminal| format!("With {}", end.side.end.title(repeaters));
 
     let mut points = vec![("Channel".to_owned(), &hops[0].init.analog[0])];
     for Hop { tx, rx, init, .. } in hops {

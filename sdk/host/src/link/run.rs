@@ -4,12 +4,12 @@ use super::end::{Caller, Side, Terminal, modulation};
 use super::features::{self, Feature, Findings};
 use super::outcome;
 use super::results::Simulation;
-use super::spec::{Link, Setup, Watch};
+use super::spec::{End, Link, SettingPath, Setup, Watch};
 use super::statistical::{AtLatch, Hop, Route};
 use super::time::WaveFlow;
 use super::warning::{Remarks, WarningCode};
 use crate::channel::{self, Aggressor, Cascade, Channel};
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 use crate::signal::Modulation;
 
 /// The loss of the line that stands in for a channel that is not given.
@@ -51,17 +51,14 @@ impl Link {
             return Ok(link);
         }
         if self.trains {
-            return Err(Error::Setting(
-                "a probe in the Tx leaves no receiver to train it; leave out --train".into(),
-            ));
+            return Err(SettingError::ProbeWithTraining.into());
         }
 
-        link.settings.retain(|(path, _)| path.starts_with("tx."));
-        link.channels = link
-            .repeaters
-            .drain(..)
-            .next()
-            .map_or(link.channels, |first| first.channels);
+        link.settings
+            .retain(|(path, _)| SettingPath::within(path, End::Tx).is_some());
+        if let Some(first) = link.repeaters.drain(..).next() {
+            link.channels = first.channels;
+        }
         Ok(Self {
             rx: None,
             aggressors: Vec::new(),
@@ -73,15 +70,10 @@ impl Link {
     }
 
     fn warn_of_bands(&self, remarks: &mut Remarks) -> Result<(), Error> {
-        let to_repeaters = self
-            .repeaters
-            .iter()
-            .flat_map(|repeater| &repeater.channels);
-        for channel in to_repeaters.chain(&self.channels) {
-            remarks.warn_all(
-                WarningCode::ChannelBand,
-                channel.band_faults(self.symbol_rate / 2.0)?,
-            );
+        let before = self.repeaters.iter().flat_map(|each| &each.channels);
+        for channel in before.chain(&self.channels) {
+            let faults = channel.band_faults(self.symbol_rate / 2.0)?;
+            remarks.warn_all(WarningCode::ChannelBand, faults);
         }
         Ok(())
     }
@@ -90,11 +82,8 @@ impl Link {
     fn paths_of_each_hop(&self, notes: &mut Vec<String>) -> Result<Vec<Vec<Cascade>>, Error> {
         let line = [Channel::lossy_line(DEFAULT_LOSS_DB)];
         let paths = |(channels, aggressors): (&[Channel], &[Aggressor])| {
-            channel::paths(
-                if channels.is_empty() { &line } else { channels },
-                aggressors,
-                notes,
-            )
+            let channels = if channels.is_empty() { &line } else { channels };
+            channel::paths(channels, aggressors, notes)
         };
 
         let to_repeaters = self

@@ -9,7 +9,7 @@ use super::spec::Link;
 use super::statistical::{IDEAL_DELAY_UI, ideal_channel};
 use super::warning::Remarks;
 use crate::channel;
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 use crate::kit::{Lane, Probes};
 use crate::measure::Picture;
 use crate::signal::Convolver;
@@ -37,36 +37,33 @@ pub(crate) struct Solo {
 impl Solo {
     /// Starts the link's only model. With `listens`, it also gives the samples after each block.
     pub(crate) fn new(link: &Link, listens: bool) -> Result<Self, Error> {
-        let (timing, mut remarks) = (link.timing()?, Remarks::default());
+        let timing = link.timing()?;
+        let mut remarks = Remarks::default();
         let mut sides = Side::all(link)?;
         modulation::agree(link.modulation, &mut sides, &mut remarks)?;
         let mut notes = remarks.messages(|_| true);
 
-        let no_model = || {
-            Error::Setting("name one model with --tx or --rx, or run this in its project".into())
-        };
         sides.retain(|side| side.device.is_some());
         let side = sides
             .pop()
             .filter(|_| sides.is_empty())
-            .ok_or_else(no_model)?;
-        let caller = Caller::of(&side, timing, listens)?.ok_or_else(no_model)?;
+            .ok_or(SettingError::NotOneModel)?;
+        let caller = Caller::of(&side, timing, listens)?.ok_or(SettingError::NotOneModel)?;
 
         let channel = channel_for_init(link, timing, &mut notes)?;
         let lane = caller.init(std::slice::from_ref(&channel))?;
-        let log = Log::new(&side.name, side.choices.facts.clone());
-        let (has_real_channel, probes) = (!link.channels.is_empty(), Probes::default());
+        let log = Log::new(&side);
 
         let mut solo = Self {
             side,
             caller,
             channel,
-            has_real_channel,
+            has_real_channel: !link.channels.is_empty(),
             lane,
             filter: None,
             samples: 0,
             log,
-            probes,
+            probes: Probes::default(),
             notes,
         };
         solo.begin();
@@ -84,20 +81,20 @@ impl Solo {
     }
 
     fn begin(&mut self) {
-        let (returned, timing) = (&self.lane.columns[0], self.timing());
-        let own_response = || match self.has_real_channel {
-            true => undo_filter(
-                &ideal_channel(returned.len(), timing),
-                returned,
-                &self.channel,
-            ),
-            false => returned.clone(),
+        let returned = &self.lane.columns[0];
+        let timing = self.timing();
+        let own_response = || {
+            if !self.has_real_channel {
+                return returned.clone();
+            }
+            let ideal = ideal_channel(returned.len(), timing);
+            undo_filter(&ideal, returned, &self.channel)
         };
         self.filter = (!self.caller.repeats_init())
             .then(|| Convolver::new(&own_response(), timing.sample_interval()));
 
         self.samples = 0;
-        self.log = Log::new(&self.side.name, self.side.choices.facts.clone());
+        self.log = Log::new(&self.side);
         self.log.record_init(&self.lane);
     }
 

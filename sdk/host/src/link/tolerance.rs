@@ -1,7 +1,7 @@
 //! Jitter tolerance: the largest sinusoidal jitter that a receiver survives.
 
 use super::spec::{Link, Watch};
-use crate::error::Error;
+use crate::error::{Error, Limit};
 use crate::measure::CALIBRATION_SYMBOLS;
 use crate::signal::Stress;
 
@@ -35,13 +35,11 @@ impl Link {
     ) -> Result<f64, Error> {
         let symbols_per_cycle = self.symbols_per_cycle(hertz)?;
         let survives = |size_ui: f64| {
-            self.survives(
-                Stress {
-                    size_ui,
-                    symbols_per_cycle,
-                },
-                progress,
-            )
+            let stress = Stress {
+                size_ui,
+                symbols_per_cycle,
+            };
+            self.survives(stress, progress)
         };
         if !survives(0.0)? {
             return Ok(0.0);
@@ -54,14 +52,15 @@ impl Link {
         };
         let largest = (MOST_DEVIATION * symbols_per_cycle / std::f64::consts::PI).max(2.0);
 
-        let (mut passed, mut failed) = (0.0, f64::INFINITY);
+        let mut passed = 0.0;
+        let mut failed = f64::INFINITY;
         let mut size = FIRST_TRY;
         loop {
-            *(if survives(size)? {
-                &mut passed
+            if survives(size)? {
+                passed = size
             } else {
-                &mut failed
-            }) = size;
+                failed = size
+            }
             if failed <= RESOLUTION * passed || passed >= largest || failed <= SMALLEST {
                 return Ok(passed);
             }
@@ -78,13 +77,11 @@ impl Link {
     #[doc(hidden)]
     pub fn symbols_per_cycle(&self, hertz: f64) -> Result<f64, Error> {
         let symbols = self.symbol_rate / hertz;
-        match (4.0..=1e8).contains(&symbols) {
-            true => Ok(symbols),
-            false => Err(Error::Setting(format!(
-                "jitter at {hertz} Hz cannot be tried: its frequency must be from {:.0} Hz to a quarter of the symbol rate; write it like 4M or 4e6",
-                self.symbol_rate / 1e8
-            ))),
+        if (4.0..=1e8).contains(&symbols) {
+            return Ok(symbols);
         }
+        let lowest = self.symbol_rate / 1e8;
+        Err(Limit::JitterFrequency { hertz, lowest }.into())
     }
 
     fn survives(&self, stress: Stress, progress: &dyn Fn(f64)) -> Result<bool, Error> {

@@ -49,6 +49,10 @@ pub enum WarningCode {
     NotModelled,
     /// A model's own message has a warning.
     ModelMessage,
+    /// The link fails without added jitter, so its jitter tolerance is 0.
+    NoTolerance,
+    /// The jitter tolerance is below its mask.
+    BelowMask,
 }
 
 impl fmt::Display for WarningCode {
@@ -87,7 +91,8 @@ pub struct Warning {
 }
 
 impl Warning {
-    pub(super) fn new(code: WarningCode, message: impl Into<String>) -> Self {
+    /// One of this kind.
+    pub fn new(code: WarningCode, message: impl Into<String>) -> Self {
         Self {
             code,
             message: message.into(),

@@ -5,7 +5,7 @@ const STRETCHES: usize = 400;
 
 /// In volts.
 #[doc(hidden)]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Deserialize, serde::Serialize)]
 pub struct Difference {
     pub samples: usize,
     pub peak: f64,

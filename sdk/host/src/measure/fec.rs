@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 
 const BITS_PER_SYMBOL: u64 = 10;
 /// With so many failed codewords, their count is surer than any estimate.
@@ -44,7 +44,7 @@ impl FromStr for Fec {
     fn from_str(name: &str) -> Result<Self, Error> {
         let mut all = [Self::Kp4, Self::Kr4].into_iter();
         all.find(|fec| fec.to_string().eq_ignore_ascii_case(name))
-            .ok_or_else(|| Error::Setting("use kp4 or kr4".into()))
+            .ok_or(SettingError::UnknownFec.into())
     }
 }
 

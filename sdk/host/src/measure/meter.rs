@@ -1,6 +1,6 @@
 //! Measures the eye of a stream of samples against the symbols that were sent, keeping only a short tail of it.
 
-use crate::error::Error;
+use crate::error::{Error, ModelError};
 use fearless_simd::{Level, dispatch};
 
 use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Search};
@@ -117,10 +117,7 @@ impl EyeMeter {
 
         let enough = self.plan.wanted.max(CALIBRATION_SYMBOLS) + self.plan.wanted / 25 + 4096;
         if !self.is_done() && self.window.end() > self.settled + enough * ui {
-            return Err(Error::Model(format!(
-                "its clock stopped after {} ticks; it must give one a UI",
-                self.measured()
-            )));
+            return Err(ModelError::ClockStopped(self.measured()).into());
         }
 
         let oldest_needed = match &self.running {
@@ -165,9 +162,7 @@ impl EyeMeter {
         let Some(spacing) = odd_spacing(&ticks, self.plan.samples_per_ui as f64) else {
             return Ok(());
         };
-        Err(Error::Model(format!(
-            "its clock ticks are {spacing:.2} UI apart, but one symbol is taken at each; it must give one a UI, also from a half-rate clock"
-        )))
+        Err(ModelError::TickSpacing(format!("{spacing:.2}")).into())
     }
 
     fn start(&self) -> Running {

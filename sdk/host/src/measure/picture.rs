@@ -2,7 +2,7 @@
 
 /// How often the wave passes through each cell of two UI around the sampling instant.
 #[doc(hidden)]
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Deserialize, serde::Serialize)]
 pub struct Picture {
     /// Column by column, each from `-volts` up to `volts`.
     pub cells: Vec<f64>,

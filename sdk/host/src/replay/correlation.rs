@@ -1,11 +1,13 @@
 //! How closely a model follows a recorded output, with all that a report shows of it.
 
+use std::ops::ControlFlow;
+
 use ami_sdk::Timing;
 
 use super::pairs::{Pairs, Stretch, System};
 use super::spikes::Spikes;
 use super::waveform::Waveform;
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use crate::link::{Inside, Link, ModelResult, Solo};
 use crate::measure::{Difference, Fold, Framing, Picture};
 
@@ -16,12 +18,12 @@ pub struct Wanted<'a> {
     /// The default is what the model asks for, if the recording is long enough.
     pub ignored_ui: Option<usize>,
     pub pictures: bool,
-    /// Hears all that is compared, and the samples that there will be.
-    pub visit: &'a mut dyn FnMut(&Stretch, usize) -> Result<(), Error>,
+    /// Hears all that is compared, and the samples that there will be. `Break` ends the run with [`Error::Stopped`].
+    pub visit: &'a mut dyn FnMut(&Stretch, usize) -> ControlFlow<()>,
 }
 
 /// Both waves around their largest difference.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
 pub struct Excerpt {
     pub time: f64,
     pub model: Vec<f64>,
@@ -29,7 +31,9 @@ pub struct Excerpt {
 }
 
 /// Times are in seconds, on the reference's scale.
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub struct Correlation {
+    #[serde(with = "crate::link::timing_as_seconds")]
     pub timing: Timing,
     pub difference: Difference,
     /// Where a few samples stand far from the rest, the rms error without them.
@@ -101,11 +105,13 @@ impl Correlation {
             if wanted.pictures {
                 eyes.push(solo, &stretch);
             }
-            (wanted.visit)(&stretch, pairs.samples())
+            match (wanted.visit)(&stretch, pairs.samples()) {
+                ControlFlow::Continue(()) => Ok(()),
+                ControlFlow::Break(()) => Err(Error::Stopped),
+            }
         })?;
         if difference.peak_to_peak() <= 1e-9 * waveforms[1].peak_to_peak {
-            return Err(waveforms[1]
-                .fault("it does not change in the time that is compared; lower --ignore"));
+            return Err(waveforms[1].fault(ChannelError::FlatReference.into()));
         }
 
         let blocks: Vec<(String, Picture)> = eyes
@@ -142,7 +148,7 @@ fn usual_ignored_ui(solo: &mut Solo, input: &Waveform) -> usize {
     // Most of that time is for the blocks that decide, and those come last.
     if solo.probe().is_none() {
         solo.notes.push(format!(
-            "the model asks for {asked} UI to settle, but the input has only {recorded:.0}, so none is ignored; --ignore sets that"
+            "the model asks for {asked} UI to settle, but the input has only {recorded:.0}, so none is ignored; ‹ignore› sets that"
         ));
     }
     0

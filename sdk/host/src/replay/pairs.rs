@@ -9,7 +9,7 @@ use ami_sdk::Timing;
 use super::resampler::{Grid, Resampler};
 use super::spikes::Spikes;
 use super::waveform::Waveform;
-use crate::error::Error;
+use crate::error::{ChannelError, Error, SettingError};
 use crate::measure::{Lag, find_lag};
 
 const UI_PER_CALL: usize = 1024;
@@ -114,9 +114,7 @@ impl<'a> Pairs<'a> {
 
         let positions = self.positions.start.max(first)..self.positions.end.min(end);
         if positions.len() < self.ui() {
-            return Err(Error::Setting(
-                "after what is ignored, the waveforms have no UI in common; lower --ignore".into(),
-            ));
+            return Err(SettingError::NoOverlap.into());
         }
         Ok(positions)
     }
@@ -281,11 +279,11 @@ impl<'a> Pairs<'a> {
 fn require_fitting_times(waveform: &Waveform, timing: Timing) -> Result<(), Error> {
     let span = (waveform.end - waveform.start) / timing.symbol_time();
     let step = waveform.mean_step() / timing.symbol_time();
-    let fix = "check --rate, and give its times in seconds or head them with their unit, as in `time (ns)`";
 
-    match (span, step) {
-        (..2.0, _) => Err(waveform.fault(format!("it spans only {span:.2e} UI; {fix}"))),
-        (_, ..1000.0) => Ok(()),
-        _ => Err(waveform.fault(format!("its rows are {step:.2e} UI apart; {fix}"))),
-    }
+    let cause = match (span, step) {
+        (..2.0, _) => format!("it spans only {span:.2e} UI"),
+        (_, ..1000.0) => return Ok(()),
+        _ => format!("its rows are {step:.2e} UI apart"),
+    };
+    Err(waveform.fault(ChannelError::TimeScale(cause).into()))
 }

@@ -1,10 +1,13 @@
 //! Which of a file's traces is the wave that is meant.
 
-use crate::error::Error;
-use ami_format::table::{
-    Account, Heading, Legs, Lines, Outline, Quantity, Reader, Trace, choices, chosen, clash,
+use std::io::Read;
+
+use ami_data::{
+    Account, Columns, Curve, Legs, Listing, Outline, Probe, Quantity, Reader, Request, Trace,
 };
 use ami_format::wording::excerpt;
+
+use crate::error::Error;
 
 /// Which of a file's waves is meant: the input or the output, with its user's choice if there is one.
 #[derive(Clone, Copy, Debug)]
@@ -34,11 +37,11 @@ impl Wave {
         let first = outline
             .traces
             .first()
-            .ok_or_else(|| Error::Channel("it has no rows of a time and a voltage".into()))?;
+            .ok_or_else(|| Error::content("it has no rows of a time and a voltage".into()))?;
         let is_timed = |trace: &&Trace| !trace.axis.heading.is_frequency();
-        let mut waves: Vec<Trace> = outline.traces.iter().filter(is_timed).cloned().collect();
+        let mut waves: Vec<&Trace> = outline.traces.iter().filter(is_timed).collect();
         if waves.is_empty() {
-            return Err(Error::Channel(
+            return Err(Error::content(
                 "it holds a frequency response, and a waveform is needed".into(),
             ));
         }
@@ -54,37 +57,37 @@ impl Wave {
         if let Some(foreign) =
             foreign.filter(|_| waves.is_empty() || first.axis.heading.foreign_quantity().is_some())
         {
-            return Err(Error::Channel(format!(
+            return Err(Error::content(format!(
                 "{foreign}; export volts against seconds"
             )));
         }
 
         refuse_empty_output(outline, column)?;
-        let legs = legs_of(&waves, column)?;
+        let listing = Listing::First(waves.len());
+        let waves = Columns::new(waves.into_iter().map(Curve::alone), listing);
+        let legs = legs_of(&waves, column).map_err(Error::of_table)?;
+        let used: Vec<&Trace> = legs.places().map(|place| &waves[place]).collect();
         let mut wave = Self::default();
-        let mut used = vec![&waves[legs.positive]];
-        wave.add(used[0], 1.0)?;
-        if let Some(negative) = legs.negative {
-            used.push(&waves[negative]);
-            wave.add(used[1], -1.0)?;
+        for (trace, sign) in used.iter().zip([1.0, -1.0]) {
+            wave.add(trace, sign)?;
         }
 
         let (Column::Input(choice) | Column::Reference(choice)) = column;
         wave.remarks
-            .extend(choice.and_then(|choice| clash(&waves, choice)));
+            .extend(choice.and_then(|choice| waves.clash(choice)));
         wave.account = wave.account.close(outline, &used);
         Ok(wave)
     }
 
     fn add(&mut self, trace: &Trace, sign: f64) -> Result<(), Error> {
         if let Some(line) = trace.stray_line {
-            return Err(Error::Channel(format!(
+            return Err(Error::content(format!(
                 "line {line} goes back in time; put the rows of each run in order"
             )));
         }
 
         if let Some(quantity) = trace.heading().other_than_volts() {
-            return Err(Error::Channel(format!(
+            return Err(Error::content(format!(
                 "{} is {quantity}; export volts against seconds",
                 trace.column.quoted()
             )));
@@ -96,11 +99,7 @@ impl Wave {
             .unit(Quantity::Time)
             .filter(|_| trace.axis.heading.is_time());
         let (time_unit, seconds) = time.unwrap_or(("s", 1.0));
-        let voltage = trace
-            .heading()
-            .unit(Quantity::Voltage)
-            .filter(|(_, scale)| *scale != 1.0);
-        let (unit, volts) = voltage.unwrap_or(("V", 1.0));
+        let (unit, volts) = trace.heading().voltage_unit();
 
         let role = if sign < 0.0 {
             "negative leg"
@@ -128,9 +127,9 @@ impl Wave {
     }
 
     /// The next time and voltage.
-    pub(super) fn next_point<L: Lines>(
+    pub(super) fn next_point(
         &self,
-        reader: &mut Reader<L>,
+        reader: &mut Reader<impl Read>,
     ) -> Result<Option<(f64, f64)>, Error> {
         while let Some(points) = reader.next_row().map_err(Error::of_table)? {
             let of_leg = |leg: &Leg| {
@@ -145,7 +144,7 @@ impl Wave {
                 }
                 (Some(_), Some(Some(_))) => {
                     let line = reader.line();
-                    return Err(Error::Channel(format!(
+                    return Err(Error::content(format!(
                         "its two legs have different times on line {line}; export their difference"
                     )));
                 }
@@ -164,8 +163,8 @@ fn refuse_empty_output(outline: &Outline, column: Column) -> Result<(), Error> {
         .any(|trace| trace.heading().is_output());
     match outline.empty.iter().find(|heading| heading.is_output()) {
         Some(heading) if matches!(column, Column::Reference(None)) && !has_output => {
-            Err(Error::Channel(format!(
-                "{} has no numbers; export the output again, or name another column with --reference-column",
+            Err(Error::content(format!(
+                "{} has no numbers; export the output again, or name another column with ‹reference_column›",
                 heading.quoted()
             )))
         }
@@ -173,35 +172,32 @@ fn refuse_empty_output(outline: &Outline, column: Column) -> Result<(), Error> {
     }
 }
 
-fn legs_of(waves: &[Trace], column: Column) -> Result<Legs, Error> {
-    let (choice, flag, is_meant): (_, _, fn(&Heading) -> bool) = match column {
-        Column::Input(choice) => (choice, "--input-column", Heading::is_input),
-        Column::Reference(choice) => (choice, "--reference-column", Heading::is_output),
+fn legs_of(waves: &Columns, column: Column) -> Result<Legs, ami_data::Error> {
+    let request = match column {
+        Column::Input(choice) => Request::input(choice),
+        Column::Reference(choice) => Request {
+            key: "reference_column",
+            choice,
+        },
     };
-
     // A column without a heading beside headed ones numbers the rows.
-    let is_named = |place: &usize| {
-        !waves[*place].heading().is_blank() || waves[*place].axis.heading.is_blank()
+    let is_named = |place| {
+        !waves.heading(place).is_blank()
+            || waves[place].axis.heading.is_blank()
+            || waves.curves.len() == 1
     };
-    let found: Vec<Legs> = match choice {
-        Some(choice) => chosen(waves, choice),
-        None if waves.len() == 1 => vec![Legs::single(0)],
-        None => (0..waves.len())
-            .filter(is_named)
-            .map(Legs::single)
-            .collect(),
-    };
-    let is_meant = |legs: &Legs| is_meant(waves[legs.positive].heading());
-    let meant: Vec<Legs> = found.iter().copied().filter(is_meant).collect();
+    let mut found = waves.choose(request, &[&is_named])?;
+    Columns::prefer(&mut found, |place| match column {
+        Column::Input(_) => waves.heading(place).is_input(),
+        Column::Reference(_) => waves.heading(place).is_output(),
+    });
 
-    let problem = match (&found[..], &meant[..], choice) {
-        ([only], ..) | (_, [only], _) => return Ok(*only),
-        ([], _, Some(choice)) => format!("it has no column `{}`", excerpt(choice)),
-        (.., Some(choice)) => format!("several waves fit `{}`", excerpt(choice)),
-        _ => "its wave is unclear".into(),
-    };
-    let choices = choices(waves, 0..waves.len());
-    Err(Error::Channel(format!(
-        "{problem}; give {flag} with {choices}, or with two of them as A-B"
-    )))
+    match (&found[..], request.choice) {
+        ([only], _) => Ok(*only),
+        (_, Some(choice)) => Err(ami_data::Error::SeveralColumns(
+            excerpt(choice),
+            waves.offer(request),
+        )),
+        (_, None) => Err(waves.unclear("its wave", request)),
+    }
 }

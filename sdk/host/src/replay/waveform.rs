@@ -1,14 +1,14 @@
 //! A file of volts against time, as a circuit simulator or an oscilloscope writes it.
 
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use ami_format::table::{Account, LineStream, Lines, Reader};
+use ami_data::{Account, Reader};
 
 use super::resampler::NextPoint;
 use super::wave_choice::{Column, Wave};
-use crate::error::Error;
+use crate::error::{Error, FileKind};
 
 /// A file that has been read through. Times are in seconds.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,7 @@ pub struct Waveform {
 impl Waveform {
     /// Any size serves, with lines of up to 1 MiB.
     pub fn open(path: &Path, column: Column) -> Result<Self, Error> {
-        let waveform = Self::of_lines(|| lines_of(path), column);
+        let waveform = Self::of_bytes(|| open_plain(path), column);
         Ok(Self {
             path: path.into(),
             ..waveform.map_err(|cause| fault(path, cause))?
@@ -37,12 +37,12 @@ impl Waveform {
 
     /// For tests and fuzz targets.
     pub fn scan(bytes: &[u8], column: Column) -> Result<Self, Error> {
-        Self::of_lines(|| LineStream::new(bytes).map_err(Error::of_table), column)
+        Self::of_bytes(|| Ok(bytes), column)
     }
 
     /// Only the whole file shows which waves it has, so it is read twice.
-    fn of_lines<L: Lines>(
-        open: impl Fn() -> Result<L, Error>,
+    fn of_bytes<R: Read>(
+        open: impl Fn() -> Result<R, Error>,
         column: Column,
     ) -> Result<Self, Error> {
         let wave = Wave::choose(
@@ -53,11 +53,11 @@ impl Waveform {
         let mut reader = Reader::new(open()?);
         let first = wave.next_point(&mut reader)?;
         let mut scan = Scan::new(first.ok_or_else(|| {
-            Error::Channel("its two legs share no row; export them side by side".into())
+            Error::content("its two legs share no row; export them side by side".into())
         })?);
         while let Some(point) = wave.next_point(&mut reader)? {
             scan.take(point)
-                .map_err(|cause| Error::Channel(format!("line {} {cause}", reader.line())))?;
+                .map_err(|cause| Error::content(format!("line {} {cause}", reader.line())))?;
         }
 
         let peak_to_peak = scan.extremes[1] - scan.extremes[0];
@@ -76,14 +76,14 @@ impl Waveform {
         };
 
         match peak_to_peak {
-            _ if waveform.end <= waveform.start => Err(Error::Channel(
+            _ if waveform.end <= waveform.start => Err(Error::content(
                 "its time does not advance; put the time first, or head it `time`".into(),
             )),
-            0.0 => Err(Error::Channel(
+            0.0 => Err(Error::content(
                 "its voltage never changes; is it the right column?".into(),
             )),
             ..1e6 => Ok(waveform),
-            _ => Err(Error::Channel(
+            _ => Err(Error::content(
                 "it swings by over a megavolt; is it the right column?".into(),
             )),
         }
@@ -112,13 +112,13 @@ impl Waveform {
         (self.end - self.start) / (self.rows - 1) as f64
     }
 
-    pub(super) fn fault(&self, cause: impl std::fmt::Display) -> Error {
+    pub(super) fn fault(&self, cause: Error) -> Error {
         fault(&self.path, cause)
     }
 
     /// Reads it again, as pairs of a time and a voltage.
     pub(super) fn points(&self) -> Result<impl FnMut() -> NextPoint, Error> {
-        let mut reader = Reader::new(lines_of(&self.path).map_err(|cause| self.fault(cause))?);
+        let mut reader = Reader::new(open_plain(&self.path).map_err(|cause| self.fault(cause))?);
         Ok(move || {
             self.wave
                 .next_point(&mut reader)
@@ -127,25 +127,19 @@ impl Waveform {
     }
 }
 
-fn fault(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::Channel(format!(
-        "cannot use the waveform {}: {cause}",
-        path.display()
-    ))
+fn fault(path: &Path, cause: Error) -> Error {
+    cause.in_file(FileKind::Waveform, path.display())
 }
 
-fn lines_of(path: &Path) -> Result<LineStream<File>, Error> {
+fn open_plain(path: &Path) -> Result<File, Error> {
     match path.metadata() {
         Err(error) if error.kind() == ErrorKind::NotFound => {
-            Err(Error::Channel("it does not exist; check the path".into()))
+            Err(Error::content("it does not exist; check the path".into()))
         }
-        Ok(metadata) if !metadata.is_file() => Err(Error::Channel(
+        Ok(metadata) if !metadata.is_file() => Err(Error::content(
             "it is read more than once, so it must be a plain file".into(),
         )),
-        _ => {
-            let file = File::open(path).map_err(|error| Error::Channel(error.to_string()))?;
-            LineStream::new(file).map_err(Error::of_table)
-        }
+        _ => File::open(path).map_err(|error| Error::of_table(error.into())),
     }
 }
 
@@ -185,13 +179,13 @@ impl Scan {
             self.jumps_at_this_time + usize::from(volts != self.last.1)
         };
         if step < 0.0 {
-            return Err(Error::Channel(
+            return Err(Error::content(
                 "goes back in time; keep one run in a file, with its rows in order".into(),
             ));
         }
         // Two rows at one time are an ideal edge.
         if self.jumps_at_this_time > 2 {
-            return Err(Error::Channel(
+            return Err(Error::content(
                 "has the time of the three before it; export the times with more digits".into(),
             ));
         }

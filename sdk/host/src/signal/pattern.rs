@@ -6,11 +6,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use ami_format::TextFile;
-use ami_format::table::lines;
+use ami_format::decode::lines;
 use ami_format::wording::excerpt;
 
 use super::modulation::Modulation;
-use crate::error::Error;
+use crate::error::{ChannelError, Error, FileKind, SettingError};
 
 /// The most digits in a user's pattern.
 const MAX_DIGITS: usize = 1 << 24;
@@ -66,10 +66,10 @@ impl Pattern {
         let path = path.as_ref();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
 
-        let file = TextFile::open(path).map_err(|error| Error::Channel(error.to_string()));
+        let file = TextFile::open(path)
+            .map_err(|error| ChannelError::Unreadable(error.to_string()).into());
         let pattern = file.and_then(|file| Self::parse_file(&name, file.text()));
-        pattern
-            .map_err(|error| error.about(format_args!("cannot use the pattern {}", path.display())))
+        pattern.map_err(|error| error.in_file(FileKind::Pattern, path.display()))
     }
 
     #[doc(hidden)]
@@ -90,8 +90,8 @@ impl Pattern {
                         .filter(|c| !is_free(*c))
                         .map(|c| c.to_digit(16));
                     let found = found.take(MAX_DIGITS + 1).collect::<Option<Vec<u32>>>().ok_or_else(|| {
-                        Error::Channel(format!(
-                            "line {number}: `{}` is not only digits; write each symbol as one, from 0 for the lowest level",
+                        Error::at_line(number, format!(
+                            "`{}` is not only digits; write each symbol as one, from 0 for the lowest level",
                             excerpt(line)
                         ))
                     })?;
@@ -99,14 +99,14 @@ impl Pattern {
                 }
             }
             if digits.len() > MAX_DIGITS {
-                return Err(Error::Channel(
+                return Err(Error::content(
                     "it is longer than the limit of 2^24 digits".into(),
                 ));
             }
         }
 
         if digits.iter().all(|digit| *digit == digits[0]) {
-            return Err(Error::Channel(
+            return Err(Error::content(
                 "it needs at least two different digits".into(),
             ));
         }
@@ -130,7 +130,7 @@ impl Pattern {
     pub(crate) fn require_fit(&self, modulation: Modulation) -> Result<(), Error> {
         let cause = match &self.0 {
             Kind::Quaternary(_) if modulation != Modulation::PAM4 => {
-                "is for PAM4; choose another, or give --modulation pam4".into()
+                "is for PAM4; choose another, or give ‹modulation› pam4".into()
             }
             Kind::Prbs(_)
             | Kind::Listed {
@@ -138,7 +138,7 @@ impl Pattern {
                 ..
             } if modulation.bits().is_none() => {
                 format!(
-                    "is of bits, but a symbol of {modulation} carries no whole number of them; leave out --pattern, or give a file of symbols"
+                    "is of bits, but a symbol of {modulation} carries no whole number of them; leave out ‹pattern›, or give a file of symbols"
                 )
             }
             Kind::Listed { digits, unit, .. } => {
@@ -153,7 +153,7 @@ impl Pattern {
                     }
                     (highest, _) if usize::from(highest) >= modulation.levels() => {
                         format!(
-                            "has the digit {highest:x}, but the symbols of {modulation} run from 0 to {:x}; see --modulation",
+                            "has the digit {highest:x}, but the symbols of {modulation} run from 0 to {:x}; see ‹modulation›",
                             modulation.levels() - 1
                         )
                     }
@@ -162,7 +162,8 @@ impl Pattern {
             }
             _ => return Ok(()),
         };
-        Err(Error::Setting(format!("the pattern {self} {cause}")))
+        let pattern = self.to_string();
+        Err(SettingError::PatternMisfit { pattern, cause }.into())
     }
 }
 
@@ -179,12 +180,8 @@ impl FromStr for Pattern {
             .chain(prbs)
             .chain(quaternary)
             .map(Self);
-        all.find(|pattern| pattern.to_string().to_lowercase() == name).ok_or_else(|| {
-            Error::Setting(format!(
-                "there is no pattern `{}`; use random, prbs7, prbs9, prbs11, prbs13, prbs15, prbs23, prbs31, prbs13q, prbs31q or clock, or name a file",
-                excerpt(&name)
-            ))
-        })
+        let found = all.find(|pattern| pattern.to_string().to_lowercase() == name);
+        found.ok_or_else(|| SettingError::UnknownPattern(excerpt(&name).to_string()).into())
     }
 }
 

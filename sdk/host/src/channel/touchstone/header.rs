@@ -1,7 +1,7 @@
 //! The option line and the keywords of a Touchstone file.
 
 use crate::error::Error;
-use ami_format::table::lines;
+use ami_format::decode::lines;
 use ami_format::wording::excerpt;
 
 const MAX_PORTS: usize = 256;
@@ -86,7 +86,7 @@ impl Header {
     /// The header, and the lines of network data.
     pub(super) fn read(text: &str, ports: usize) -> Result<(Self, Vec<Line<'_>>), Error> {
         if !(2..=MAX_PORTS).contains(&ports) {
-            return Err(Error::Channel(format!(
+            return Err(Error::content(format!(
                 "its number of ports is {ports}; a channel has 2 to {MAX_PORTS}"
             )));
         }
@@ -107,7 +107,7 @@ impl Header {
         let (mut has_options, mut data) = (false, Vec::new());
         let mut rest = content_lines(text).peekable();
         while let Some((line, content)) = rest.next() {
-            let at_line = |error: Error| error.about(format_args!("line {line}"));
+            let at_line = |error: Error| Error::at_line(line, error);
             if let Some(options) = content.strip_prefix('#') {
                 // The standard has later option lines ignored.
                 if !std::mem::replace(&mut has_options, true) {
@@ -141,7 +141,7 @@ impl Header {
         }
 
         if !has_options {
-            return Err(Error::Channel("it has no option line, so its units are unknown; add one such as `# GHz S RI R 50`".into()));
+            return Err(Error::content("it has no option line, so its units are unknown; add one such as `# GHz S RI R 50`".into()));
         }
         Ok((header, data))
     }
@@ -163,7 +163,7 @@ impl Header {
                 "DB" => self.notation = Notation::DecibelAngle,
                 "S" => {}
                 kind @ ("Y" | "Z" | "G" | "H") => {
-                    return Err(Error::Channel(format!(
+                    return Err(Error::content(format!(
                         "it holds {kind}-parameters; export S-parameters"
                     )));
                 }
@@ -174,7 +174,7 @@ impl Header {
                     self.read_references(&numbers.collect::<Vec<_>>())?;
                 }
                 _ => {
-                    return Err(Error::Channel(format!(
+                    return Err(Error::content(format!(
                         "`{}` is no word of an option line; use Hz, kHz, MHz or GHz, then S, then RI, MA or DB, then R 50",
                         excerpt(word)
                     )));
@@ -197,18 +197,13 @@ impl Header {
             .collect::<Option<Vec<f64>>>()
             .filter(|given| [1, self.ports].contains(&given.len()));
 
-        let fault = || {
-            format!(
+        let Some(given) = given else {
+            return Err(Error::content(format!(
                 "`{}` is no reference impedance; give ohms, once or for each port",
                 excerpt(&words.join(" "))
-            )
+            )));
         };
-        self.references = given
-            .ok_or_else(|| Error::Channel(fault()))?
-            .into_iter()
-            .cycle()
-            .take(self.ports)
-            .collect();
+        self.references = given.into_iter().cycle().take(self.ports).collect();
         Ok(())
     }
 
@@ -230,7 +225,7 @@ impl Header {
             }
             ("mixed-mode order", order) => self.mixed_mode_order = Some(order.into()),
             _ => {
-                return Err(Error::Channel(format!(
+                return Err(Error::content(format!(
                     "`[{}] {}` is not known from Touchstone 2.1; correct it",
                     excerpt(name),
                     excerpt(argument)

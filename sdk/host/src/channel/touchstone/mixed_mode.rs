@@ -20,7 +20,7 @@ pub(super) fn to_single_ended(
         .split_whitespace()
         .map(|word| mode(word, ports))
         .collect();
-    let modes = modes.filter(|modes| modes.len() == ports && are_independent(modes)).ok_or_else(|| Error::Channel(format!("[Mixed-Mode Order] `{}` does not cover each port once, as `D1,3 D2,4 C1,3 C2,4` does", excerpt(order))))?;
+    let modes = modes.filter(|modes| modes.len() == ports && are_independent(modes)).ok_or_else(|| Error::content(format!("[Mixed-Mode Order] `{}` does not cover each port once, as `D1,3 D2,4 C1,3 C2,4` does", excerpt(order))))?;
 
     for matrix in matrices {
         let mixed = std::mem::replace(matrix, vec![Complex::ZERO; ports * ports]);

@@ -5,7 +5,7 @@ mod mixed_mode;
 mod records;
 mod references;
 
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use std::borrow::Cow;
 
 use super::two_port::{MOST_OHMS_OF_A_LEG, REFERENCE};
@@ -61,6 +61,13 @@ impl Touchstone {
             references: header.references,
             pairs,
         })
+    }
+
+    pub(crate) fn require_ports(&self, ports: [usize; 4]) -> Result<(), ChannelError> {
+        let count = self.ports;
+        let mut from_one = ports.into_iter().map(|port| port + 1);
+        let missing = from_one.find(|port| *port > count);
+        missing.map_or(Ok(()), |port| Err(ChannelError::NoSuchPort { count, port }))
     }
 
     /// With one reference for all its signal ports, where they differ. Those of a power net keep their own.

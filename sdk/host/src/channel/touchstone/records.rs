@@ -1,6 +1,6 @@
 //! The network data of a Touchstone file: a frequency and a matrix, over any number of lines.
 
-use crate::error::Error;
+use crate::error::{ChannelError, Error};
 use ami_format::wording::excerpt;
 
 use super::header::{Header, Layout, Line, Notation};
@@ -28,7 +28,7 @@ pub(super) fn read(
         .frequency_count
         .filter(|count| *count != records.len())
     {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "it has {} frequencies, but [Number of Frequencies] is {count}; is it cut short?",
             records.len()
         )));
@@ -49,7 +49,7 @@ pub(super) fn read(
     }
 
     if records.len() < 2 {
-        return Err(Error::Channel("it needs two or more frequencies".into()));
+        return Err(Error::content("it needs two or more frequencies".into()));
     }
     Ok(records
         .into_iter()
@@ -71,7 +71,7 @@ fn refer_to_header(
         return Ok(());
     }
     if ![1, records.len()].contains(&of_solver.len()) || header.mixed_mode_order.is_some() {
-        return Err(Error::Channel(format!(
+        return Err(Error::content(format!(
             "its {} `Port Impedance` comments do not give the references of its {} frequencies; export the data renormalised",
             of_solver.len(),
             records.len()
@@ -83,10 +83,8 @@ fn refer_to_header(
             references::renormalise(&mut record.matrix, port, *ohms, header.references[port]);
         }
         if !record.matrix.iter().all(|entry| entry.is_finite()) {
-            return Err(Error::Channel(format!(
-                "the record from line {} cannot be renormalised; export the data renormalised",
-                record.line
-            )));
+            let cause = "cannot be renormalised; export the data renormalised";
+            return Err(bad_record(record.line, cause));
         }
     }
     notes.push(format!(
@@ -110,9 +108,8 @@ fn in_file_order(header: &Header, data: &[Line]) -> Result<Vec<Record>, Error> {
             first_line = line;
         }
         for word in words(content, has_decimal_commas) {
-            numbers.push(number(word).ok_or_else(|| {
-                Error::Channel(format!("line {line}: `{}` is no number", excerpt(word)))
-            })?);
+            let fault = || Error::at_line(line, format!("`{}` is no number", excerpt(word)));
+            numbers.push(number(word).ok_or_else(fault)?);
         }
 
         let goes_back = || {
@@ -139,10 +136,16 @@ fn in_file_order(header: &Header, data: &[Line]) -> Result<Vec<Record>, Error> {
     if numbers.is_empty() {
         return Ok(records);
     }
-    Err(Error::Channel(format!(
-        "the record from line {first_line} does not have the {wanted} numbers of {} ports; look for a missing number, or a wrong extension",
+    let cause = format!(
+        "does not have the {wanted} numbers of {} ports; look for a missing number, or a wrong extension",
         header.ports
-    )))
+    );
+    Err(bad_record(first_line, &cause))
+}
+
+fn bad_record(line: usize, cause: &str) -> Error {
+    let cause = cause.into();
+    ChannelError::Record { line, cause }.into()
 }
 
 fn words(content: &str, has_decimal_commas: bool) -> impl Iterator<Item = &str> {
@@ -188,9 +191,8 @@ fn record(
             }
         };
         if !entry.is_finite() || entry.norm_sqr() > 1e6 {
-            return Err(Error::Channel(format!(
-                "the record from line {line} has a gain that no channel has; check the format on the # line"
-            )));
+            let cause = "has a gain that no channel has; check the format on the # line";
+            return Err(bad_record(line, cause));
         }
 
         matrix[row * header.ports + column] = entry;
@@ -201,9 +203,9 @@ fn record(
 
     let frequency = numbers[0] * header.hertz_per_unit;
     if !(0.0..1e15).contains(&frequency) {
-        return Err(Error::Channel(format!(
-            "line {line}: {frequency:e} Hz is no frequency of a channel; check the unit on the # line"
-        )));
+        let cause =
+            format!("{frequency:e} Hz is no frequency of a channel; check the unit on the # line");
+        return Err(Error::at_line(line, cause));
     }
     Ok(Record {
         line,

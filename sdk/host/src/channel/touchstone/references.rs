@@ -1,7 +1,7 @@
 //! Refers S-parameters to other impedances than their file has.
 
 use crate::error::Error;
-use ami_format::table::lines;
+use ami_format::decode::lines;
 
 use crate::signal::spectrum::Complex;
 
@@ -58,7 +58,7 @@ pub(super) fn of_solver(text: &str, ports: usize) -> Result<Vec<Vec<Complex>>, E
         }
 
         if !parts.is_empty() {
-            all.push(impedances(&parts, ports).ok_or_else(|| Error::Channel(format!("line {line}: `Port Impedance` needs a positive real part and an imaginary one for each of {ports} ports; export the data renormalised")))?);
+            all.push(impedances(&parts, ports).ok_or_else(|| Error::at_line(line, format!("`Port Impedance` needs a positive real part and an imaginary one for each of {ports} ports; export the data renormalised")))?);
         }
     }
     Ok(all)

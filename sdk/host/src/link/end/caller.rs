@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use ami_format::ami::reserved::Name;
-use ami_format::wording::one_of;
+
 use ami_sdk::Timing;
 
 use super::side::Side;
-use crate::error::Error;
-use crate::kit::{Call, Lane, Model, Probes, Scratch, Settings};
+use crate::error::{Error, ModelError, SettingError, Trespass, UnsupportedError};
+use crate::kit::{BciState, Call, Lane, Model, Probes, Scratch, Settings};
 
 #[derive(Clone)]
 pub(crate) struct Caller {
@@ -30,27 +30,26 @@ impl Caller {
         let Some(mut model) = side.load()? else {
             return Ok(None);
         };
-        if let Some(reason) = model.unsupported() {
-            return Err(Error::Unsupported(format!("{}: {reason}", model.name)));
+        if let Some(fault) = model.unsupported() {
+            let model = model.name;
+            let cause = Box::new(fault.into());
+            return Err(UnsupportedError::OfModel { model, cause }.into());
         }
         if side.probe.is_some() && model.tap.is_none() {
-            return Err(Error::Setting(format!(
-                "{} cannot be probed: a kit for shipping shows nothing of its inside; run the command in the model's project, without --tx and --rx",
-                model.name
-            )));
+            return Err(SettingError::NoProbes { model: model.name }.into());
         }
 
         model.tap.take_if(|_| !listens && side.probe.is_none());
         let uses_get_wave = model.has_get_wave() && !side.is_init_only();
-        let (inputs, probe) = (side.choices.inputs.clone(), side.probe.clone());
+
         Ok(Some(Self {
             model,
-            inputs,
+            inputs: side.choices.inputs.clone(),
             id: Model::new_id(),
             scratch: None,
             uses_get_wave,
             timing,
-            probe,
+            probe: side.probe.clone(),
         }))
     }
 
@@ -63,8 +62,10 @@ impl Caller {
         self.model.count(Name::Max_Init_Aggressors)
     }
 
-    pub(crate) fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        Error::Model(format!("{}: {cause}", self.model.name))
+    pub(crate) fn fault(&self, cause: Error) -> Error {
+        let model = self.model.name.clone();
+        let cause = cause.into();
+        ModelError::OfModel { model, cause }.into()
     }
 
     /// An instance that does not train.
@@ -80,9 +81,10 @@ impl Caller {
     /// What that instance gets in Resolve and in Init alike.
     pub(crate) fn input_for_link(&self) -> Result<String, Error> {
         match &self.scratch {
-            Some(scratch) => self
-                .model
-                .training_input(&self.id, &self.inputs, "Training", scratch),
+            Some(scratch) => {
+                self.model
+                    .training_input(&self.id, &self.inputs, BciState::Training, scratch)
+            }
             None => self.model.input_as(&self.id, &self.inputs),
         }
     }
@@ -107,12 +109,10 @@ impl Caller {
             self.model.init(columns, self.timing, input)
         });
         let mut lane = lane.started()?;
-        if let Some(trespass) = lane
-            .trespasses
-            .iter()
-            .find(|trespass| trespass.contains("matrix"))
-        {
-            return Err(Error::Model(trespass.clone()));
+        let spoils_matrix =
+            |trespass: &&_| matches!(trespass, Trespass::BeforeMatrix | Trespass::PastMatrix);
+        if let Some(trespass) = lane.trespasses.iter().find(spoils_matrix) {
+            return Err(ModelError::Trespass(*trespass).into());
         }
 
         require_finite(&lane.columns.concat(), "AMI_Init")?;
@@ -147,28 +147,21 @@ impl Caller {
         let Some(block) = &self.probe else {
             return Ok(None);
         };
-        let known = match one_of(probes.0.iter().map(|(path, _)| path)) {
-            none if none.is_empty() => {
-                "only the fields of a #[derive(Chain)] struct can be probed".into()
-            }
-            known => format!("probe {known}"),
+        let unknown = || SettingError::NoSuchBlock {
+            model: self.model.name.clone(),
+            block: block.clone(),
+            blocks: probes.0.iter().map(|(path, _)| path.clone()).collect(),
         };
-        let unknown = || {
-            Error::Setting(format!(
-                "{} has no block `{block}`; {known}",
-                self.model.name
-            ))
-        };
-        probes.after(block).map(Some).ok_or_else(unknown)
+        Ok(Some(probes.after(block).ok_or_else(unknown)?))
     }
 }
 
 fn require_finite(samples: &[f64], function: &str) -> Result<(), Error> {
     match ami_sdk::__private::first_non_finite(samples) {
-        Some(index) => Err(Error::Model(format!(
-            "{function} returned the sample {}; `cargo ami check` may show why",
-            samples[index]
-        ))),
+        Some(index) => Err(Error::Model(ModelError::NotFinite {
+            function: function.into(),
+            sample: samples[index].to_string(),
+        })),
         None => Ok(()),
     }
 }

@@ -1,8 +1,6 @@
 //! What a receiver says of its own state while it is measured.
-//!
-//! The standard has no names for this before IBIS 8.0, so those of the SDK's blocks count for any vendor's model.
 
-use ami_format::ami::reserved::Name;
+use ami_format::ami::conventions::Convention;
 
 use crate::link::warning::{Warning, WarningCode};
 
@@ -42,20 +40,16 @@ impl Counter {
 
 impl Health {
     /// Takes a value that was returned after so many `symbols`.
-    pub(crate) fn absorb(&mut self, symbols: usize, path: &str, text: &str) {
+    pub(crate) fn absorb(&mut self, symbols: usize, convention: Convention, text: &str) {
         let is_measured = self.measured_from.is_some_and(|from| symbols > from);
         self.symbols = symbols;
 
-        match path.rsplit('.').next() {
-            Some(leaf)
-                if ["locked", Name::Adaptation_Valid.text()].contains(&leaf)
-                    && is_measured
-                    && text == "False" =>
-            {
+        match convention {
+            Convention::Locked if is_measured && text == "False" => {
                 self.unlocked_at = Some(symbols)
             }
-            Some("restarts") => self.restarts.absorb(text, is_measured),
-            Some("clipped") => self.clipped.absorb(text, is_measured),
+            Convention::Restarts => self.restarts.absorb(text, is_measured),
+            Convention::Clipped => self.clipped.absorb(text, is_measured),
             _ => {}
         }
     }
@@ -63,13 +57,14 @@ impl Health {
     pub(crate) fn warnings(&self, model: &str) -> Vec<Warning> {
         let mut warnings = Vec::new();
         if let Some(unlocked_at) = self.unlocked_at {
-            let message = match unlocked_at == self.symbols {
-                true => format!(
+            let message = if unlocked_at == self.symbols {
+                format!(
                     "{model} was not locked at the end of the run; look for a closed eye, a frequency offset beyond its range, or a pattern that is too regular to adapt on"
-                ),
-                false => format!(
+                )
+            } else {
+                format!(
                     "{model} was not locked at symbol {unlocked_at}, which was measured; it needs a larger Ignore_Bits, or it lost its lock"
-                ),
+                )
             };
             warnings.push(Warning::new(WarningCode::NotLocked, message));
         } else if self.restarts.while_measuring() > 0.0 {
@@ -102,11 +97,11 @@ mod tests {
             measured_from: Some(1000),
             ..Health::default()
         };
-        health.absorb(900, "cdr.lock.restarts", "2");
-        health.absorb(1100, "cdr.lock.restarts", "2");
+        health.absorb(900, Convention::Restarts, "2");
+        health.absorb(1100, Convention::Restarts, "2");
         assert_eq!(health.warnings("rx"), []);
 
-        health.absorb(1300, "cdr.lock.restarts", "3");
+        health.absorb(1300, Convention::Restarts, "3");
         assert_eq!(health.warnings("rx")[0].code, WarningCode::NotLocked);
     }
 }

@@ -2,19 +2,17 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use ami_format::ami::conventions::{Conventions, MessageLine};
 use ami_format::ami::reserved::Name;
 use ami_format::tree::Tree;
 
 use super::health::Health;
+use super::side::Side;
 use crate::kit::{Facts, Lane, out_leaves, words_of};
 
 /// The most points kept of each value's history, and the most values kept.
 const MOST_POINTS: usize = 512;
 const MOST_VALUES: usize = 100_000;
-
-/// How a model of this SDK marks the lines of its message.
-const WARNING_MARK: &str = ": warning: ";
-const READY_MARK: &str = ": ready";
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Log {
@@ -27,6 +25,7 @@ pub(crate) struct Log {
     /// The reserved parameters, with what has been returned so far.
     pub(crate) facts: Facts,
     pub(crate) health: Health,
+    conventions: Conventions,
     places: HashMap<String, usize>,
     /// The symbols between points of the history, which doubles whenever it is full.
     spacing: usize,
@@ -34,10 +33,11 @@ pub(crate) struct Log {
 }
 
 impl Log {
-    pub(crate) fn new(model: &str, facts: Facts) -> Self {
+    pub(crate) fn new(side: &Side) -> Self {
         Self {
-            model: model.into(),
-            facts,
+            model: side.name.clone(),
+            facts: side.choices.facts.clone(),
+            conventions: side.conventions.clone(),
             ..Self::default()
         }
     }
@@ -53,17 +53,17 @@ impl Log {
 
     /// The lines of its message that are marked as warnings, without that mark.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
-        let marked = self
-            .message
-            .lines()
-            .filter(|line| line.contains(WARNING_MARK));
-        marked.map(|line| line.replacen(WARNING_MARK, ": ", 1))
+        let lines = self.message.lines().map(MessageLine::parse);
+        lines.filter_map(|line| match line {
+            MessageLine::Warning(warning) => Some(warning),
+            _ => None,
+        })
     }
 
     /// The other lines, but for the one that only says that Init went well.
     pub(crate) fn remarks(&self) -> impl Iterator<Item = &str> {
         let lines = self.message.lines();
-        lines.filter(|line| !line.ends_with(READY_MARK) && !line.contains(WARNING_MARK))
+        lines.filter(|line| MessageLine::parse(line) == MessageLine::Remark)
     }
 
     /// A note for each setting that Init replaced, unless the model has said so, and each that replaces what Init gave.
@@ -110,7 +110,9 @@ impl Log {
             if symbols == 0 || path != Name::Rx_Receiver_Sensitivity.text() {
                 self.facts.absorb(path, &text);
             }
-            self.health.absorb(symbols, path, &text);
+            for convention in self.conventions.at(path) {
+                self.health.absorb(symbols, convention, &text);
+            }
             self.keep(path, text);
         }
 
@@ -131,23 +133,16 @@ impl Log {
     }
 
     fn extend_history(&mut self, symbols: usize, leaves: Vec<(String, &Tree)>) {
-        for (path, number) in leaves
-            .into_iter()
-            .filter_map(|(path, leaf)| Some((path, leaf.number()?)))
-        {
-            if self.history.len() < MOST_POINTS || self.history.contains_key(&path) {
-                self.history
-                    .entry(path)
-                    .or_default()
-                    .push((symbols as f64, number));
+        for (path, leaf) in leaves {
+            let has_room = self.history.len() < MOST_POINTS || self.history.contains_key(&path);
+            if let Some(number) = leaf.number().filter(|_| has_room) {
+                let points = self.history.entry(path).or_default();
+                points.push((symbols as f64, number));
             }
         }
 
-        if self
-            .history
-            .values()
-            .any(|points| points.len() >= MOST_POINTS)
-        {
+        let is_full = |points: &Vec<_>| points.len() >= MOST_POINTS;
+        if self.history.values().any(is_full) {
             self.history
                 .values_mut()
                 .for_each(|points| *points = points.iter().copied().step_by(2).collect());

@@ -4,7 +4,7 @@ use ami_format::ami::reserved::Name;
 use ami_format::ami::{Format, Parameter};
 
 use super::side::Side;
-use crate::error::Error;
+use crate::error::{Error, KitError, SettingError, UnsupportedError};
 use crate::link::spec::Link;
 use crate::link::warning::{Remarks, WarningCode};
 use crate::signal::{Coding, Modulation};
@@ -40,47 +40,39 @@ pub(crate) fn agree(
     };
 
     for (side, wish) in sides.iter_mut().zip(wishes) {
-        let Some(Wish {
-            name,
-            parameter,
-            modulation,
-            is_firm,
-        }) = wish.filter(|wish| wish.modulation != chosen)
-        else {
+        let Some(wish) = wish.filter(|wish| wish.modulation != chosen) else {
             continue;
         };
-        let text = if name == Name::Modulation {
+        let parameter = &wish.parameter;
+        let text = if wish.name == Name::Modulation {
             chosen.to_string()
         } else {
             chosen.levels().to_string()
         };
-        if parameter.accept(&[&text]).is_err() && matches!(parameter.format, Format::List(_)) {
-            return Err(Error::Setting(format!(
-                "{source} asks for {chosen}, but {} offers only {}; make them agree",
-                side.name,
-                parameter.allowed()
-            )));
-        }
-        if is_firm || parameter.accept(&[&text]).is_err() {
-            return Err(Error::Setting(format!(
-                "{source} asks for {chosen}, but {} is set to {modulation}; make them agree",
-                side.name
-            )));
+        let is_refused = parameter.accept(&[&text]).is_err();
+        if wish.is_firm || is_refused {
+            let has = match parameter.format {
+                Format::List(_) if is_refused => format!("offers only {}", parameter.allowed()),
+                _ => format!("is set to {}", wish.modulation),
+            };
+            return Err(Error::Setting(SettingError::ModulationClash {
+                asker: source,
+                wanted: chosen.to_string(),
+                model: side.name.clone(),
+                has,
+            }));
         }
 
         if parameter.usage.is_input() {
             side.choices.give_input(&parameter.name, &text);
         } else {
-            side.choices.facts.state(name, &text);
+            side.choices.facts.state(wish.name, &text);
         }
         if asked.is_none() {
-            remarks.warn(
-                WarningCode::Modulation,
-                format!(
-                    "{} is set to {chosen} to match {source}; --modulation chooses",
-                    side.name
-                ),
-            );
+            let name = &side.name;
+            let message =
+                format!("{name} is set to {chosen} to match {source}; ‹modulation› chooses");
+            remarks.warn(WarningCode::Modulation, message);
         }
     }
     Ok(chosen)
@@ -100,9 +92,13 @@ fn wish_of(side: &Side) -> Result<Option<Wish>, Error> {
         return Ok(None);
     };
 
-    let modulation = text.parse().map_err(|fix| {
-        Error::Unsupported(format!("{} asks for modulation {text}; {fix}", side.name))
-    })?;
+    let modulation = text
+        .parse::<Modulation>()
+        .map_err(|fix| UnsupportedError::Modulation {
+            model: side.name.clone(),
+            text: text.into(),
+            fix: fix.to_string(),
+        })?;
     let is_firm = side.is_set(&parameter.name) || matches!(parameter.format, Format::Value(_));
     Ok(Some(Wish {
         name,
@@ -116,9 +112,8 @@ fn wish_of(side: &Side) -> Result<Option<Wish>, Error> {
 pub(crate) fn coding(link: &Link, modulation: Modulation, sides: &[Side]) -> Result<Coding, Error> {
     link.pattern.require_fit(modulation)?;
     if link.fec.is_some() && modulation.bits().is_none() {
-        return Err(Error::Setting(format!(
-            "a symbol of {modulation} carries no whole number of bits, so it has no codewords; leave out --fec"
-        )));
+        let modulation = modulation.to_string();
+        return Err(SettingError::FecWithoutBits { modulation }.into());
     }
 
     let mut gray = Coding::gray(modulation);
@@ -127,15 +122,10 @@ pub(crate) fn coding(link: &Link, modulation: Modulation, sides: &[Side]) -> Res
     let mut mapped = sides
         .iter()
         .filter_map(|side| Some((&side.name, side.choices.facts.text(Name::PAM4_Mapping)?)));
-    match mapped
-        .next_back()
-        .filter(|_| modulation == Modulation::PAM4)
-    {
-        None => Ok(gray),
-        Some((name, mapping)) => gray.mapped(mapping).ok_or_else(|| {
-            Error::Kit(format!(
-                "the PAM4_Mapping of {name} must have each of the digits 0 to 3 once, as in 0132"
-            ))
-        }),
-    }
+    let last = mapped.next_back();
+    let Some((name, mapping)) = last.filter(|_| modulation == Modulation::PAM4) else {
+        return Ok(gray);
+    };
+    let model = name.clone();
+    Ok(gray.mapped(mapping).ok_or(KitError::BadMapping { model })?)
 }

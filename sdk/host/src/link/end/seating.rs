@@ -1,11 +1,10 @@
 //! Gives each model of a link its place.
 
 use ami_format::ami::AmiFile;
-use ami_format::wording::one_of;
 
-use super::side::{Side, after_prefix};
-use crate::error::Error;
-use crate::link::spec::{End, Link, Phase};
+use super::side::Side;
+use crate::error::{Error, SettingError};
+use crate::link::spec::{BadPath, End, Ends, Link, Phase, SettingPath};
 
 impl Side {
     /// In the order of the signal, so that each pair is one hop. A strobe's receiver is not among them.
@@ -19,23 +18,18 @@ impl Side {
 
         let of_strobe = link.strobe.iter().flatten().map(|_| End::Strobe);
         let ends = seats.iter().map(|(end, _)| *end).chain(of_strobe);
-        let known: Vec<String> = ends.flat_map(End::prefixes).collect();
-        if let Some((path, _)) = link
-            .settings
-            .iter()
-            .find(|(path, _)| after_prefix(path, &known).is_none())
-        {
-            return Err(Error::Setting(
-                match path.starts_with("repeater") || path.starts_with("strobe.") {
-                    true => format!(
-                        "{path} names no model of this link, whose paths begin with {}",
-                        one_of(&known)
-                    ),
-                    false => {
-                        format!("a setting must name the end first: write tx.{path} or rx.{path}")
-                    }
+        let known: Vec<Ends> = ends.flat_map(End::prefixes).collect();
+        for (path, _) in &link.settings {
+            let path = path.clone();
+            let fault = match SettingPath::parse(&path) {
+                Ok(setting) if known.contains(&setting.ends) => continue,
+                Err(BadPath::NoEnd) => SettingError::NoEnd { path },
+                _ => SettingError::NoSuchEnd {
+                    path,
+                    known: known.iter().map(Ends::to_string).collect(),
                 },
-            ));
+            };
+            return Err(fault.into());
         }
 
         let sides = seats
@@ -51,27 +45,19 @@ impl Side {
     /// A path that names no end is the receiver's, unless only the transmitter has such parameters.
     fn place_probe(tx: &mut Self, rx: &mut Self, path: &str) -> Result<(), Error> {
         let has_group = |side: &Self| {
-            let parameters = side
-                .ami
-                .as_ref()
-                .map(AmiFile::parameters)
-                .unwrap_or_default();
-            parameters.iter().any(|(known, _)| {
-                known
-                    .strip_prefix(path)
-                    .is_some_and(|rest| rest.starts_with('.'))
-            })
+            let mut parameters = side.ami.iter().flat_map(AmiFile::parameters);
+            parameters.any(|(known, _)| known.starts_with(&format!("{path}.")))
         };
-        let (side, block) = match path.split_once('.') {
-            Some(("tx", block)) => (tx, block),
-            Some(("rx", block)) => (rx, block),
+        let within = |end: End| SettingPath::within(path, end);
+        let (side, block) = match (within(End::Tx), within(End::Rx)) {
+            (Some(block), _) => (tx, block),
+            (_, Some(block)) => (rx, block),
             _ if rx.device.is_none() || (has_group(tx) && !has_group(rx)) => (tx, path),
             _ => (rx, path),
         };
         if side.device.is_none() {
-            return Err(Error::Setting(format!(
-                "there is no model with a block `{block}`; run this in its project"
-            )));
+            let block = block.into();
+            return Err(SettingError::NoModelToProbe { block }.into());
         }
 
         if side.end == End::Rx {

@@ -1,12 +1,13 @@
 //! One model of a link, or an ideal end, with its settings checked. No library has been loaded yet.
 
 use ami_format::ami::AmiFile;
+use ami_format::ami::conventions::{Convention, Conventions};
 use ami_format::ami::reserved::{Budget, Name};
 
 use super::sampler_jitter;
-use crate::error::Error;
+use crate::error::{Error, KitError, SettingError};
 use crate::kit::{Buffer, Choices, KitModel, Model, Settings, offered};
-use crate::link::spec::{Device, End, Link, Part, Phase, Source};
+use crate::link::spec::{Device, End, Link, Part, Phase, SettingPath, Source};
 
 /// What a transmitter is fed.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +49,7 @@ pub(crate) struct Side {
     pub device: Option<Device>,
     pub ami: Option<AmiFile>,
     kit: Option<KitModel>,
+    pub conventions: Conventions,
     /// As its user gave them, without the label.
     pub settings: Settings,
     pub choices: Choices,
@@ -62,12 +64,6 @@ pub(crate) struct Side {
     pub supplied_clock: Option<SuppliedClock>,
 }
 
-pub(super) fn after_prefix<'a>(path: &'a str, prefixes: &[String]) -> Option<&'a str> {
-    prefixes
-        .iter()
-        .find_map(|prefix| path.strip_prefix(prefix)?.strip_prefix('.'))
-}
-
 impl Side {
     pub(crate) fn new(link: &Link, end: End, device: Option<&Device>) -> Result<Self, Error> {
         let role = end.role();
@@ -75,16 +71,12 @@ impl Side {
         let ami = match (&kit, device.map(|device| &device.source)) {
             (Some(kit), _) => Some(kit.read_ami()?),
             (_, Some(Source::Exported(model))) if model.role() != role => {
-                return Err(Error::Setting(format!(
-                    "the model given as the {role:?} is exported as a {:?}",
-                    model.role()
-                )));
+                return Err(Error::Setting(SettingError::WrongRole {
+                    given: role,
+                    exported: model.role(),
+                }));
             }
-            (_, Some(Source::Exported(model))) => Some(
-                model
-                    .ami_file()
-                    .map_err(|error| Error::Model(error.to_string()))?,
-            ),
+            (_, Some(Source::Exported(model))) => Some(Model::ami_of(*model)?),
             _ => None,
         };
         let name = kit
@@ -93,45 +85,39 @@ impl Side {
             .or(ami.as_ref().map(|ami| &ami.name))
             .map_or("ideal".into(), String::clone);
 
-        let (prefixes, label) = (end.prefixes(), end.label(link.repeaters.len()));
-        if device.is_some_and(|device| device.init_only)
-            && !ami
-                .as_ref()
-                .is_some_and(|ami| ami.is_true(Name::Init_Returns_Impulse.text()))
-        {
-            return Err(Error::Setting(format!(
-                "{name} returns no impulse response, so --init-only would leave it out"
-            )));
+        let label = end.label(link.repeaters.len());
+        let returns_impulse = |ami: &AmiFile| ami.is_true(Name::Init_Returns_Impulse.text());
+        if device.is_some_and(|device| device.init_only) && !ami.iter().any(returns_impulse) {
+            return Err(SettingError::InitOnlyWithoutImpulse { model: name }.into());
         }
 
         let own = |(path, value): &(String, String)| {
-            Some((after_prefix(path, &prefixes)?.into(), value.clone()))
+            Some((SettingPath::within(path, end)?.into(), value.clone()))
         };
         let mut settings: Settings = link.settings.iter().filter_map(own).collect();
+        let conventions = ami.as_ref().map(Conventions::of).unwrap_or_default();
         let notes = match ami.as_ref().filter(|_| link.has(Part::Jitter)) {
-            Some(ami) => sampler_jitter::pass_on(&mut settings, ami, link.symbol_rate),
+            Some(ami) => {
+                sampler_jitter::pass_on(&mut settings, &ami.name, &conventions, link.symbol_rate)
+            }
             None => Vec::new(),
         };
-        let mut choices = Choices::new(
-            ami.as_ref(),
-            role,
-            &settings,
-            link.corner,
-            1.0 / link.symbol_rate,
-        )
-        .map_err(|error| error.about(format_args!("--set {label}")))?;
+        let symbol_time = 1.0 / link.symbol_rate;
+        let choices = Choices::new(ami.as_ref(), role, &settings, link.corner, symbol_time);
+        let mut choices = choices.map_err(|cause| SettingError::OfEnd {
+            label: label.clone(),
+            cause: cause.into(),
+        })?;
 
-        if !link.has(Part::Jitter) {
-            choices
-                .facts
-                .leave_out(|name| name.budget() == Some(Budget::Timing));
-        }
-        if !link.has(Part::Noise) {
-            choices
-                .facts
-                .leave_out(|name| name.budget() == Some(Budget::Noise));
-        }
+        choices.facts.leave_out(|name| match name.budget() {
+            Some(Budget::Timing) => !link.has(Part::Jitter),
+            Some(Budget::Noise) => !link.has(Part::Noise),
+            _ => false,
+        });
 
+        // The tallest eye lies beside an edge, where it tolerates little jitter.
+        let is_ideal = device.is_none() && link.stress.is_none();
+        let phase = link.phase.or(is_ideal.then_some(Phase::Best));
         let mut side = Self {
             end,
             label,
@@ -139,19 +125,13 @@ impl Side {
             device: device.cloned(),
             ami,
             kit,
+            conventions,
             settings,
             choices,
             probe: None,
             notes,
             feed: Feed::Data,
-            // The tallest eye lies beside an edge, where it tolerates little jitter.
-            phase: link
-                .phase
-                .unwrap_or(if device.is_some() || link.stress.is_some() {
-                    Phase::Standard
-                } else {
-                    Phase::Best
-                }),
+            phase: phase.unwrap_or(Phase::Standard),
             supplied_clock: None,
         };
         // Unless a clock is supplied, there is none to take.
@@ -198,6 +178,12 @@ impl Side {
         self.settings.iter().any(|(set, _)| set == path)
     }
 
+    /// Whether its user has set a parameter with this meaning.
+    pub(crate) fn sets(&self, convention: Convention) -> bool {
+        let mut paths = self.conventions.paths(convention);
+        paths.any(|path| self.is_set(path))
+    }
+
     /// `None` at an ideal end.
     pub(crate) fn load(&self) -> Result<Option<Model>, Error> {
         match (&self.kit, self.device.as_ref().map(|device| &device.source)) {
@@ -216,13 +202,11 @@ impl Side {
         let Some(kit) = self.kit.as_ref().filter(|_| link.has(Part::Analog)) else {
             return Ok(None);
         };
-        let buffer = Buffer::of(
-            kit,
-            self.end.role(),
-            &self.choices.facts,
-            link.corner,
-            ignored,
-        );
-        buffer.map_err(|error| error.about(&self.name))
+        let facts = &self.choices.facts;
+        Buffer::of(kit, self.end.role(), facts, link.corner, ignored).map_err(|cause| {
+            let model = self.name.clone();
+            let cause = cause.into();
+            KitError::OfModel { model, cause }.into()
+        })
     }
 }

@@ -52,7 +52,7 @@ impl Terminal {
     }
 
     fn unstarted(side: Side, caller: Option<Caller>, buffer: Option<Buffer>) -> Self {
-        let log = Log::new(&side.name, side.choices.facts.clone());
+        let log = Log::new(&side);
         Self {
             lanes: Vec::new(),
             side,
@@ -81,15 +81,11 @@ impl Terminal {
             return twin;
         };
 
-        for (path, parameter) in model
-            .choices()
-            .into_iter()
-            .filter(|(_, parameter)| parameter.usage == Usage::InOut)
-        {
-            let reached = self
-                .log
-                .value(&path)
-                .filter(|text| parameter.accept_text(text).is_ok());
+        for (path, parameter) in model.choices() {
+            let is_taken = |text: &&str| {
+                parameter.usage == Usage::InOut && parameter.accept_text(text).is_ok()
+            };
+            let reached = self.log.value(&path).filter(is_taken);
             inputs.extend(reached.map(|text| (path, text.to_owned())));
         }
         twin

@@ -1,7 +1,8 @@
 //! What a kit declares that a link does not use.
 
-use ami_format::ami::Parameter;
+use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::{self, Name};
+use ami_format::ami::{Parameter, Value};
 
 use super::side::Side;
 
@@ -10,15 +11,13 @@ impl Side {
     pub(crate) fn misplaced_parameters(&self) -> Option<String> {
         let ami = self.ami.as_ref()?;
         let is_for_a_tool = |path: &str, parameter: &Parameter| {
-            let names_network = parameter.default_values().iter().any(|value| {
-                value
-                    .as_str()
-                    .is_some_and(|text| text.to_lowercase().ends_with(".s4p"))
-            });
+            let defaults = parameter.default_values();
+            let mut texts = defaults.iter().filter_map(Value::as_str);
+            let names_network = texts.any(|text| text.to_lowercase().ends_with(".s4p"));
             let analog = [Name::Ts4file, Name::Tx_V, Name::Tx_R, Name::Rx_R];
             let is_reserved =
                 Name::parse(path).is_some_and(|name| name.is_budget() || analog.contains(&name));
-            let is_known = is_reserved || path == "Tstonefile";
+            let is_known = is_reserved || self.conventions.means(path, Convention::AnalogFile);
             !parameter.usage.is_input() && (is_known || names_network)
         };
 
@@ -27,13 +26,11 @@ impl Side {
             .filter(|(path, parameter)| is_for_a_tool(path, parameter))
             .map(|(path, _)| path)
             .collect();
-        (!paths.is_empty()).then(|| {
-            format!(
-                "{} of {}, which only count under Reserved_Parameters",
-                paths.join(", "),
-                self.name
-            )
-        })
+        let paths = (!paths.is_empty()).then(|| paths.join(", "))?;
+        let name = &self.name;
+        Some(format!(
+            "{paths} of {name}, which only count under Reserved_Parameters"
+        ))
     }
 
     /// The reserved parameters that it declares and that change nothing here.
@@ -74,12 +71,8 @@ impl Side {
             Name::parse(name).is_some_and(is_used) || reserved::GENERATED.contains(&name)
         };
 
-        let unused: Vec<&str> = ami
-            .reserved
-            .iter()
-            .map(|parameter| &*parameter.name)
-            .filter(|name| !is_used(name))
-            .collect();
+        let names = ami.reserved.iter().map(|parameter| &*parameter.name);
+        let unused: Vec<&str> = names.filter(|name| !is_used(name)).collect();
         (!unused.is_empty()).then(|| format!("{} of {}", unused.join(", "), self.name))
     }
 }

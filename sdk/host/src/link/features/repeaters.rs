@@ -5,7 +5,7 @@ use ami_format::ami::reserved::Name;
 use super::feature::{Feature, Findings};
 use super::retimer::{LATENCY_UI, Retimer};
 use crate::channel::Cascade;
-use crate::error::Error;
+use crate::error::{Error, KitError, ModelError, SettingError};
 use crate::link::end::{Feed, Side};
 use crate::link::results::{AtRepeater, Simulation, Statistical};
 use crate::link::spec::{End, Phase, Setup};
@@ -45,12 +45,8 @@ impl<'a> Feature<'a> for Repeaters {
         setup: Setup<'a>,
         _: &mut Remarks,
     ) -> Result<(), Error> {
-        for (number, hop) in flow
-            .hops
-            .iter()
-            .enumerate()
-            .filter(|(_, hop)| hop.feed == RETIMED)
-        {
+        let hops = flow.hops.iter().enumerate();
+        for (number, hop) in hops.filter(|(_, hop)| hop.feed == RETIMED) {
             let retimer = Retimer::new(&flow.hops[number - 1], number - 1, setup);
             flow.circuits[number].sources[0] =
                 Source::Symbols(stimulus(hop, number, 0, setup), Box::new(retimer));
@@ -70,9 +66,7 @@ impl<'a> Feature<'a> for Repeaters {
 
             let is_retimer = pair[1].feed == RETIMED;
             if is_retimer && !eye.used_ticks {
-                return Err(Error::Model(format!(
-                    "{model} is a retimer, but gave no clock ticks to decide at; give it a CDR"
-                )));
+                return Err(ModelError::RetimerWithoutTicks { model }.into());
             }
             remarks.warn_all(WarningCode::LateClock, eye.late_clock.map(|ui| {
                 format!("the clock of {model} is silent until UI {ui}, and it sends no data until then; raise its Ignore_Bits")
@@ -116,7 +110,7 @@ fn pass_on_errors(simulation: &mut Simulation, error_rate: f64) {
 
 /// After a repeater with this receiving half.
 fn feed_after(input: &Side) -> Result<Feed, Error> {
-    let name = &input.name;
+    let model = input.name.clone();
     let has_get_wave = input
         .ami
         .iter()
@@ -124,16 +118,12 @@ fn feed_after(input: &Side) -> Result<Feed, Error> {
 
     match input.choices.facts.text(Name::Repeater_Type) {
         Some("Redriver") => Ok(Feed::Wave),
-        Some("Retimer") if !has_get_wave => Err(Error::Kit(format!(
-            "the retimer {name} has no GetWave to give its ticks"
-        ))),
-        Some("Retimer") if input.is_init_only() => Err(Error::Setting(format!(
-            "the retimer {name} decides in GetWave; leave out --init-only repeater"
-        ))),
+        Some("Retimer") if !has_get_wave => Err(KitError::RetimerWithoutGetWave { model }.into()),
+        Some("Retimer") if input.is_init_only() => {
+            Err(SettingError::InitOnlyRetimer { model }.into())
+        }
         Some("Retimer") => Ok(RETIMED),
-        _ => Err(Error::Kit(format!(
-            "{name} is no repeater's input; it must declare Repeater_Type as Redriver or Retimer"
-        ))),
+        _ => Err(KitError::NoRepeaterType { model }.into()),
     }
 }
 

@@ -24,12 +24,9 @@ pub(super) struct Retimer {
 impl Retimer {
     /// For the receiver of the hop with this number.
     pub(super) fn new(hop: &Hop, number: usize, setup: Setup) -> Self {
-        let (
-            Setup {
-                link, modulation, ..
-            },
-            pulse,
-        ) = (setup, Pulse::new(&hop.init.after_rx[0], setup.timing));
+        let link = setup.link;
+        let modulation = setup.modulation;
+        let pulse = Pulse::new(&hop.init.after_rx[0], setup.timing);
         let midway = |eye: u8| {
             pulse.at(pulse.peak()).abs() * (modulation.level(eye) + modulation.level(eye + 1)) / 2.0
         };

@@ -8,7 +8,8 @@ use ami_format::ami::reserved::Name;
 use super::feature::{Feature, Findings};
 use super::strobe_path::StrobePath;
 use crate::channel::Cascade;
-use crate::error::Error;
+use crate::error::{Error, SettingError};
+use crate::kit::ClockInput;
 use crate::link::end::{Side, SuppliedClock, Terminal};
 use crate::link::results::Simulation;
 use crate::link::spec::{End, Setup};
@@ -98,19 +99,17 @@ impl<'a> Feature<'a> for Strobe<'a> {
 }
 
 /// The data's receiver must be set to take a clock.
-fn require_taker(rx: &Side) -> Result<(), Error> {
-    let name = &rx.name;
-    let cause = match rx.choices.facts.text(Name::Rx_Use_Clock_Input) {
-        Some("Times" | "Wave") if rx.is_init_only() => {
-            format!("{name} takes the strobe in GetWave; leave out --init-only rx")
-        }
-        Some("Times" | "Wave") => return Ok(()),
-        Some(other) => format!(
-            "Rx_Use_Clock_Input of {name} is {other}, so it takes no strobe; leave out --strobe"
-        ),
-        None => format!(
-            "a strobe needs a receiver with Rx_Use_Clock_Input, which {name} lacks; leave out --strobe"
-        ),
+fn require_taker(rx: &Side) -> Result<(), SettingError> {
+    let model = rx.name.clone();
+    let Some(form) = rx.choices.facts.text(Name::Rx_Use_Clock_Input) else {
+        return Err(SettingError::NoClockInput { model });
     };
-    Err(Error::Setting(cause))
+    if ClockInput::named(form) == ClockInput::None {
+        let form = form.into();
+        return Err(SettingError::ClockInputOff { model, form });
+    }
+    if rx.is_init_only() {
+        return Err(SettingError::InitOnlyStrobe { model });
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use ami_format::ami::reserved::Name;
 use ami_sdk::Pulse;
 
 use crate::channel::Cascade;
-use crate::error::Error;
+use crate::error::{Error, SettingError};
 use crate::kit::ClockInput;
 use crate::link::end::{Caller, Side, Terminal};
 use crate::link::spec::Setup;
@@ -81,33 +81,21 @@ impl<'a> StrobePath<'a> {
     ) -> Result<Self, Error> {
         let budgets = side.leave_out_budgets();
         if !budgets.is_empty() {
-            remarks.warn(
-                WarningCode::NotModelled,
-                format!(
-                    "{} of {} as the strobe's receiver",
-                    budgets.join(", "),
-                    side.name
-                ),
-            );
+            let budgets = budgets.join(", ");
+            let message = format!("{budgets} of {} as the strobe's receiver", side.name);
+            remarks.warn(WarningCode::NotModelled, message);
         }
         let caller = Caller::of(&side, setup.timing, false)?;
-        let (tx, mut rx) = (
-            data.tx.twin(),
-            Terminal::resolved(side, caller, setup, remarks)?,
-        );
+        let tx = data.tx.twin();
+        let mut rx = Terminal::resolved(side, caller, setup, remarks)?;
         if rx.side.device.is_none() {
             rx.buffer.clone_from(&data.rx.buffer);
         }
 
         let mut route = Route::new(&channel[..1], [&tx, &rx], setup.timing, remarks)?;
         route.tell(&mut rx);
-        let undelayed = Hop::start(
-            [tx.twin(), rx.twin()],
-            route.clone(),
-            None,
-            setup,
-            &mut Remarks::default(),
-        )?;
+        let twins = [tx.twin(), rx.twin()];
+        let undelayed = Hop::start(twins, route.clone(), None, setup, &mut Remarks::default())?;
         let arrival = decision_position(std::slice::from_ref(data), setup)
             + setup.link.skew / setup.timing.sample_interval();
         let delay = arrival - crossing(&undelayed, setup);
@@ -125,14 +113,11 @@ impl<'a> StrobePath<'a> {
         )];
         circuit.reseed_noise(setup.seed(1));
 
-        let form = data
-            .rx
-            .lanes
-            .first()
-            .map_or(ClockInput::None, |lane| lane.clock_input);
+        let lane = data.rx.lanes.first();
+        let form = lane.map_or(ClockInput::None, |lane| lane.clock_input);
         if form == ClockInput::Times && !hop.rx.side.offers(Name::Rx_Use_Clock_Input).is_empty() {
             remarks.warn(WarningCode::ClockInput, format!(
-                "{} takes a clock itself and is given none, so its ticks may not follow the strobe; take --strobe ideal, or Wave",
+                "{} takes a clock itself and is given none, so its ticks may not follow the strobe; take ‹strobe› ideal, or Wave",
                 hop.rx.side.name
             ));
         }
@@ -158,22 +143,15 @@ impl<'a> StrobePath<'a> {
 
     /// What its receiver needs to settle. The data's receiver has no good clock before that.
     pub(super) fn ignored_ui(&self) -> usize {
-        self.hop
-            .rx
-            .side
-            .choices
-            .facts
-            .number(Name::Ignore_Bits)
-            .unwrap_or(0.0) as usize
+        let facts = &self.hop.rx.side.choices.facts;
+        facts.number(Name::Ignore_Bits).unwrap_or(0.0) as usize
     }
 
     /// Without them, the data's receiver has an eye that means nothing.
     pub(super) fn require_ticks(&self) -> Result<(), Error> {
         if self.form == ClockInput::Times && !self.has_ticked {
-            return Err(Error::Setting(format!(
-                "Rx_Use_Clock_Input is Times, but the strobe's receiver {} gives no ticks; set rx.Rx_Use_Clock_Input=Wave, or take --strobe ideal",
-                self.hop.rx.side.name
-            )));
+            let model = self.hop.rx.side.name.clone();
+            return Err(SettingError::StrobeWithoutTicks { model }.into());
         }
         Ok(())
     }
@@ -183,12 +161,8 @@ impl<'a> StrobePath<'a> {
         let timing = self.setup.timing;
         let in_seconds = |position: f64| position * timing.sample_interval();
         if self.hop.rx.caller.is_some() {
-            let instants = self
-                .block
-                .decisions
-                .get(call)
-                .into_iter()
-                .flat_map(|decisions| &decisions.instants);
+            let decisions = self.block.decisions.get(call).into_iter();
+            let instants = decisions.flat_map(|decisions| &decisions.instants);
             return instants
                 .map(|instant| in_seconds(instant - timing.samples_per_ui() / 2.0).max(0.0))
                 .collect();
@@ -210,10 +184,8 @@ impl Stage for StrobePath<'_> {
         self.circuit
             .pass(&mut self.hop, &mut self.block, self.setup)?;
 
-        let (wave, per_call) = (
-            self.block.waves.remove(0),
-            UI_PER_CALL * self.setup.link.samples_per_ui,
-        );
+        let wave = self.block.waves.remove(0);
+        let per_call = UI_PER_CALL * self.setup.link.samples_per_ui;
         data.clock_input.clear();
         for (call, piece) in wave.chunks(per_call).enumerate() {
             if self.form == ClockInput::Times {
@@ -239,10 +211,8 @@ fn clock_at(pulse: &Pulse, position: f64) -> f64 {
 
 /// The samples from an edge of a steady clock to its crossing of 0 V at the end of the hop.
 fn crossing(hop: &Hop, setup: Setup) -> f64 {
-    let (pulse, ui) = (
-        Pulse::new(&hop.init.after_rx[0], setup.timing),
-        setup.timing.samples_per_ui(),
-    );
+    let pulse = Pulse::new(&hop.init.after_rx[0], setup.timing);
+    let ui = setup.timing.samples_per_ui();
     let clock = |position: f64| clock_at(&pulse, position);
 
     // The clock is its own negative a UI later, so it crosses in the UI before the peak.

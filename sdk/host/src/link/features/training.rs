@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
+use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::Name;
 
 use super::feature::{Feature, Findings};
 use super::repeaters::retimes;
-use crate::error::Error;
-use crate::kit::Scratch;
+use crate::error::{Error, SettingError, UnsupportedError};
+use crate::kit::{BciState, Scratch};
 use crate::link::end::{Caller, Side, Terminal};
 use crate::link::results::{ModelResult, Simulation, Training};
 use crate::link::spec::{End, Setup, Watch};
@@ -20,7 +21,7 @@ const DEFAULT_BUDGET_UI: usize = 65_536;
 
 #[derive(Default)]
 pub(super) struct BackChannel {
-    ended: Option<Training>,
+    ended: Option<(BciState, Training)>,
 }
 
 impl<'a> Feature<'a> for BackChannel {
@@ -64,14 +65,15 @@ impl<'a> Feature<'a> for BackChannel {
         simulation: &mut Simulation,
         remarks: &mut Remarks,
     ) -> Result<(), Error> {
-        let Some(training) = self.ended.take() else {
+        let Some((state, training)) = self.ended.take() else {
             return Ok(());
         };
-        remarks.warn_all(WarningCode::Training, notes(findings.hops, &training));
+        let notes = notes(findings.hops, state, training.symbols);
+        remarks.warn_all(WarningCode::Training, notes);
 
         let mut both = findings.hops.iter().zip(findings.statistical_hops);
         if both.all(|(first, second)| first.init.after_tx == second.init.after_tx)
-            && training.state == "Converged"
+            && state == BciState::Converged
         {
             let message = "training changed no InOut value of a transmitter, so the statistical results lack it";
             remarks.warn(WarningCode::NoInitModel, message);
@@ -88,19 +90,19 @@ fn restart_as_trained(hops: &[Hop], setup: Setup) -> Result<Vec<Hop>, Error> {
     let mut again = Vec::new();
     for Hop { tx, rx, route, .. } in hops {
         let ends = [tx.as_trained(), rx.as_trained()];
-        again.push(Hop::start(
-            ends,
-            route.clone(),
-            again.last(),
-            setup,
-            &mut Remarks::default(),
-        )?);
+        let unheard = &mut Remarks::default();
+        let hop = Hop::start(ends, route.clone(), again.last(), setup, unheard)?;
+        again.push(hop);
     }
     Ok(again)
 }
 
+fn protocol(side: &Side) -> Option<&str> {
+    side.choices.facts.text(Name::BCI_Protocol)
+}
+
 fn speaks(side: &Side) -> bool {
-    side.choices.facts.text(Name::BCI_Protocol).is_some()
+    protocol(side).is_some()
 }
 
 /// Sets every model to one protocol, if they have one in common.
@@ -108,50 +110,36 @@ fn agree(sides: &mut [Side], notes: &mut Vec<String>) -> Result<(), Error> {
     const NAME: Name = Name::BCI_Protocol;
     let speakers: Vec<&Side> = sides.iter().filter(|side| speaks(side)).collect();
     if speakers.is_empty() {
-        return Err(Error::Setting(
-            "no model of this link declares BCI_Protocol; leave out --train".into(),
-        ));
+        return Err(SettingError::NoProtocol.into());
     }
 
     if speakers
         .iter()
         .any(|side| side.is_set(Name::BCI_State.text()) || side.is_set(Name::BCI_ID.text()))
     {
-        return Err(Error::Setting(
-            "--train fills in BCI_State and BCI_ID; leave out their --set".into(),
-        ));
+        return Err(SettingError::TrainingSetByHand.into());
     }
     let hides_the_tx = |side: &&Side| retimes(side) && !speaks(side);
     notes.extend(sides.iter().filter(hides_the_tx).map(|side| {
         format!("the retimer {} takes no part in training, and hides the taps before it from the last receiver; train that hop alone", side.name)
     }));
 
-    let takes = |side: &Side, protocol: &str| match side.is_set(NAME.text()) {
-        true => side.choices.facts.text(NAME) == Some(protocol),
-        false => side.offers(NAME).contains(&protocol),
+    let takes = |side: &Side, protocol: &str| {
+        if side.is_set(NAME.text()) {
+            return side.choices.facts.text(NAME) == Some(protocol);
+        }
+        side.offers(NAME).contains(&protocol)
     };
-    let mut wishes = speakers.iter().rev().flat_map(|side| {
-        side.choices
-            .facts
-            .text(NAME)
-            .into_iter()
-            .chain(side.offers(NAME))
-    });
+    let wishes = speakers.iter().rev();
+    let mut wishes = wishes.flat_map(|side| protocol(side).into_iter().chain(side.offers(NAME)));
     let common = wishes
         .find(|protocol| speakers.iter().all(|side| takes(side, protocol)))
         .map(String::from);
     if common.is_none() {
-        let each = speakers.iter().map(|side| {
-            format!(
-                "{} for {}",
-                side.choices.facts.text(NAME).unwrap_or_default(),
-                side.name
-            )
-        });
-        notes.push(format!(
-            "the models have no BCI_Protocol in common: {}",
-            each.collect::<Vec<_>>().join(", ")
-        ));
+        let own =
+            |side: &&Side| format!("{} for {}", protocol(side).unwrap_or_default(), side.name);
+        let each = speakers.iter().map(own).collect::<Vec<_>>().join(", ");
+        notes.push(format!("the models have no BCI_Protocol in common: {each}"));
     }
 
     for side in sides {
@@ -171,28 +159,17 @@ fn agree(sides: &mut [Side], notes: &mut Vec<String>) -> Result<(), Error> {
 fn share_a_folder(sides: &[Side], callers: &mut [Option<Caller>]) -> Result<(), Error> {
     let scratch = Rc::new(Scratch::new()?);
     for (side, caller) in sides.iter().zip(callers).filter(|(side, _)| speaks(side)) {
-        let (name, Some(caller)) = (&side.name, caller) else {
-            continue;
-        };
-        if let Some(reason) = caller.model.cannot_train() {
-            return Err(Error::Unsupported(format!(
-                "{name} cannot be trained: {reason}; the model was not called"
-            )));
+        let Some(caller) = caller else { continue };
+        let model = side.name.clone();
+        if let Some(reason) = caller.model.cannot_train().map(String::from) {
+            return Err(UnsupportedError::Training { model, reason }.into());
         }
-        if side
-            .choices
-            .facts
-            .text(Name::BCI_Training_Mode)
-            .is_some_and(|mode| mode != "GetWave")
-        {
-            return Err(Error::Unsupported(format!(
-                "{name}: only the BCI_Training_Mode GetWave is supported"
-            )));
+        let mode = side.choices.facts.text(Name::BCI_Training_Mode);
+        if mode.is_some_and(|mode| mode != "GetWave") {
+            return Err(UnsupportedError::TrainingMode { model }.into());
         }
         if !caller.uses_get_wave {
-            return Err(Error::Setting(format!(
-                "{name} trains through GetWave; leave out --init-only"
-            )));
+            return Err(SettingError::InitOnlyTraining { model }.into());
         }
         caller.scratch = Some(scratch.clone());
     }
@@ -201,77 +178,57 @@ fn share_a_folder(sides: &[Side], callers: &mut [Option<Caller>]) -> Result<(), 
 
 /// The UI in a block, so that a whole number of them just covers the receiver's interval between messages.
 fn block_ui(rx: &Terminal) -> usize {
-    let interval = rx
-        .log
-        .facts
-        .number(Name::BCI_Message_Interval_UI)
-        .filter(|interval| *interval >= 1.0);
+    let interval = rx.log.facts.number(Name::BCI_Message_Interval_UI);
+    let interval = interval.filter(|interval| *interval >= 1.0);
     let interval = interval.map_or(UI_PER_CALL, |interval| interval as usize);
     interval.div_ceil(interval.div_ceil(UI_PER_CALL))
 }
 
 /// `None` while training goes on. The last receiver's word counts once each retimer has ended too, and any model's "Error".
-fn outcome(hops: &[Hop], symbols: usize) -> Option<Training> {
+fn outcome(hops: &[Hop], symbols: usize) -> Option<(BciState, Training)> {
     let rx = &hops.last()?.rx;
-    let budget = rx
-        .log
-        .facts
-        .number(Name::BCI_Training_UI)
-        .map_or(DEFAULT_BUDGET_UI, |budget| budget as usize);
+    let budget = rx.log.facts.number(Name::BCI_Training_UI);
+    let budget = budget.map_or(DEFAULT_BUDGET_UI, |budget| budget as usize);
 
-    let is_training = |hop: &Hop| {
-        retimes(&hop.rx.side) && hop.rx.log.value(Name::BCI_State.text()) == Some("Training")
-    };
+    let state_of = |end: &Terminal| BciState::parse(end.log.value(Name::BCI_State.text())?);
+    let is_training =
+        |hop: &Hop| retimes(&hop.rx.side) && state_of(&hop.rx) == Some(BciState::Training);
     let waits_for_retimer = hops.iter().any(is_training) && symbols < budget;
 
-    let state = match rx.log.value(Name::BCI_State.text()) {
-        _ if terminals(hops)
-            .any(|terminal| terminal.log.value(Name::BCI_State.text()) == Some("Error")) =>
-        {
-            "Error"
-        }
-        Some(state @ ("Converged" | "Failed" | "Off")) if !waits_for_retimer => state,
+    let state = match state_of(rx) {
+        _ if terminals(hops).any(|end| state_of(end) == Some(BciState::Error)) => BciState::Error,
+        Some(state) if state != BciState::Training && !waits_for_retimer => state,
         // One more block lets the receiver see that its budget has run out.
-        _ if symbols >= budget + block_ui(rx) => "Training",
+        _ if symbols >= budget + block_ui(rx) => BciState::Training,
         _ => return None,
     };
     let speakers = terminals(hops).filter(|terminal| speaks(&terminal.side));
-    Some(Training {
-        state: state.into(),
+    let training = Training {
+        state: format!("{state:?}"),
         symbols,
         models: speakers.filter_map(ModelResult::of).collect(),
-    })
+    };
+    Some((state, training))
 }
 
 /// What the models said last, unless they have converged.
-fn notes(hops: &[Hop], Training { state, symbols, .. }: &Training) -> Vec<String> {
-    if state == "Converged" {
-        return Vec::new();
-    }
-
-    let ending = match &**state {
-        "Training" => {
+fn notes(hops: &[Hop], state: BciState, symbols: usize) -> Vec<String> {
+    let ending = match state {
+        BciState::Converged => return Vec::new(),
+        BciState::Training => {
             format!("training had not ended after {symbols} UI; raise rx.BCI_Training_UI")
         }
         _ => format!(
-            "training ended as {state} after {symbols} UI; the link is measured as it then stood"
+            "training ended as {state:?} after {symbols} UI; the link is measured as it then stood"
         ),
     };
     let speakers = terminals(hops).filter(|terminal| speaks(&terminal.side));
-    let said = speakers.map(|Terminal { log, .. }| {
-        let status = log
-            .values
-            .iter()
-            .find(|(path, _)| path.ends_with(".status"))
-            .map(|(_, text)| text);
+    let said = speakers.map(|Terminal { log, side, .. }| {
+        let mut paths = side.conventions.paths(Convention::TrainingStatus);
+        let status = paths.find_map(|path| Some(format!(": {}", log.value(path)?)));
+        let status = status.unwrap_or_default();
         let state = log.value(Name::BCI_State.text()).unwrap_or("nothing");
-        format!(
-            "{} returns {state} for BCI_State{}",
-            log.model,
-            status
-                .map(|status| format!(": {status}"))
-                .unwrap_or_default()
-        )
+        format!("{} returns {state} for BCI_State{status}", log.model)
     });
     [ending].into_iter().chain(said).collect()
 }

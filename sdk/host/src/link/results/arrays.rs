@@ -3,12 +3,12 @@
 use std::fmt;
 
 use ami_sdk::{Pulse, Timing};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::signal::spectrum::gain_at;
 
 /// One quantity against another.
-#[derive(Clone, Default, PartialEq, Serialize)]
+#[derive(Clone, Default, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Curve {
     /// Rising.
@@ -32,7 +32,7 @@ impl FromIterator<(f64, f64)> for Curve {
 }
 
 /// A stretch of the waves in volts, from where measuring begins.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Waves {
     /// The number of the first sample, counted from the start of the run.
@@ -48,7 +48,7 @@ pub struct Waves {
 }
 
 /// The victim's response at one point of the link.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Response {
     /// Such as `Channel` or `With Rx`.
@@ -56,8 +56,23 @@ pub struct Response {
     /// In volts per second.
     pub impulse: Vec<f64>,
     /// Its sample interval and the symbol time.
-    #[serde(skip)]
+    #[serde(with = "timing_as_seconds")]
     pub timing: Timing,
+}
+
+/// Stores a `Timing` as its sample interval and its symbol time.
+pub(crate) mod timing_as_seconds {
+    use ami_sdk::Timing;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    pub fn serialize<S: Serializer>(timing: &Timing, serializer: S) -> Result<S::Ok, S::Error> {
+        [timing.sample_interval(), timing.symbol_time()].serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Timing, D::Error> {
+        let [sample_interval, symbol_time] = Deserialize::deserialize(deserializer)?;
+        Timing::new(sample_interval, symbol_time).map_err(de::Error::custom)
+    }
 }
 
 // A failed assertion should not print megabytes.

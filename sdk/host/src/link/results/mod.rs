@@ -6,6 +6,7 @@ mod pictures;
 pub(crate) mod settings;
 mod simulation;
 
+pub(crate) use arrays::timing_as_seconds;
 pub use arrays::{Curve, Response, Waves};
 pub use model::{Flow, ModelResult};
 pub use pictures::{Inside, Pictures};

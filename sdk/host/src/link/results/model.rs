@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::arrays::Curve;
 use crate::link::end::{Caller, Log, Side, Terminal};
 use crate::link::spec::End;
 
 /// Through which of its functions a model acts on the wave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub enum Flow {
     /// Through the impulse response that it returns.
@@ -26,7 +26,7 @@ impl fmt::Display for Flow {
 }
 
 /// One model's messages and returned values.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct ModelResult {
     /// Where it stands.

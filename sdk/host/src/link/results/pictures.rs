@@ -6,7 +6,7 @@ use crate::link::end::Caller;
 use crate::measure::Picture;
 
 #[doc(hidden)]
-#[derive(Clone, Default)]
+#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
 pub struct Pictures {
     /// The eyes before and after the receiver.
     pub eyes: Option<[Picture; 2]>,
@@ -22,7 +22,7 @@ type Outline = Vec<(f64, f64)>;
 
 /// What is seen after one block of a trial library.
 #[doc(hidden)]
-#[derive(Clone)]
+#[derive(Clone, serde::Deserialize, serde::Serialize)]
 pub struct Inside {
     /// With the name of its end.
     pub block: String,

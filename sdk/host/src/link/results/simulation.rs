@@ -13,7 +13,7 @@ use crate::link::warning::Warning;
 use crate::signal::Modulation;
 
 /// The figures of one run. Those outside `statistical` are from the time-domain flow.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Simulation {
     /// In volts at the sampling instant: the smallest of the eyes, and 0 when closed.
@@ -88,12 +88,11 @@ pub struct Simulation {
     #[doc(hidden)]
     pub probe: Option<String>,
     #[doc(hidden)]
-    #[serde(skip)]
     pub pictures: Pictures,
 }
 
 /// What gave the sampling instants of the time-domain flow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum SampledAt {
@@ -133,7 +132,7 @@ impl Statistical {
 }
 
 /// The figures after a repeater's receiving half, against the data that the link's transmitter sent.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct AtRepeater {
     /// The name of that half.
@@ -153,7 +152,7 @@ pub struct AtRepeater {
 }
 
 /// How back-channel training ended.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Training {
     /// A value of BCI_State: "Converged", "Failed" or "Error", or "Training" if the receiver overran its budget.
@@ -161,7 +160,6 @@ pub struct Training {
     /// How many it took.
     pub symbols: usize,
     /// What the models that took part had said by then.
-    #[serde(skip)]
     pub models: Vec<ModelResult>,
 }
 

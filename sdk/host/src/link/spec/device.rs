@@ -26,13 +26,17 @@ pub(crate) enum Source {
 }
 
 impl Device {
-    /// The algorithmic model of any vendor's .ibs file.
-    pub fn kit(ibs: impl Into<PathBuf>) -> Self {
+    fn of(source: Source) -> Self {
         Self {
-            source: Source::Ibs(ibs.into()),
+            source,
             name: None,
             init_only: false,
         }
+    }
+
+    /// The algorithmic model of any vendor's .ibs file.
+    pub fn kit(ibs: impl Into<PathBuf>) -> Self {
+        Self::of(Source::Ibs(ibs.into()))
     }
 
     /// The receiving and the transmitting half that `[Repeater Pin]` joins in any vendor's .ibs file.
@@ -41,19 +45,15 @@ impl Device {
     }
 
     /// Picks the `[Model]`, where the kit has several.
-    pub fn model(self, name: &str) -> Self {
-        Self {
-            name: Some(name.into()),
-            ..self
-        }
+    pub fn model(mut self, name: &str) -> Self {
+        self.name = Some(name.into());
+        self
     }
 
     /// Leaves a dual model's GetWave unused.
-    pub fn init_only(self) -> Self {
-        Self {
-            init_only: true,
-            ..self
-        }
+    pub fn init_only(mut self) -> Self {
+        self.init_only = true;
+        self
     }
 
     /// `None` for a model that is not in a kit.
@@ -68,21 +68,13 @@ impl Device {
 
 impl From<Exported> for Device {
     fn from(model: Exported) -> Self {
-        Self {
-            source: Source::Exported(model),
-            name: None,
-            init_only: false,
-        }
+        Self::of(Source::Exported(model))
     }
 }
 
 #[doc(hidden)]
 impl From<KitModel> for Device {
     fn from(model: KitModel) -> Self {
-        Self {
-            source: Source::Found(Box::new(model)),
-            name: None,
-            init_only: false,
-        }
+        Self::of(Source::Found(Box::new(model)))
     }
 }

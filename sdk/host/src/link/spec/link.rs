@@ -149,19 +149,15 @@ impl Link {
     }
 
     /// The transmitter.
-    pub fn tx(self, device: impl Into<Device>) -> Self {
-        Self {
-            tx: Some(device.into()),
-            ..self
-        }
+    pub fn tx(mut self, device: impl Into<Device>) -> Self {
+        self.tx = Some(device.into());
+        self
     }
 
     /// The receiver.
-    pub fn rx(self, device: impl Into<Device>) -> Self {
-        Self {
-            rx: Some(device.into()),
-            ..self
-        }
+    pub fn rx(mut self, device: impl Into<Device>) -> Self {
+        self.rx = Some(device.into());
+        self
     }
 
     /// The channel or, when called again, its next piece in the order of the signal.
@@ -182,27 +178,21 @@ impl Link {
     }
 
     /// Lets the models train over their back channel, and measures after that.
-    pub fn train(self) -> Self {
-        Self {
-            trains: true,
-            ..self
-        }
+    pub fn train(mut self) -> Self {
+        self.trains = true;
+        self
     }
 
     /// Forwards the transmitter's clock over a copy of the channel to this receiver, which clocks the link's own.
-    pub fn strobe(self, receiver: impl Into<Device>) -> Self {
-        Self {
-            strobe: Some(Some(receiver.into())),
-            ..self
-        }
+    pub fn strobe(mut self, receiver: impl Into<Device>) -> Self {
+        self.strobe = Some(Some(receiver.into()));
+        self
     }
 
     /// As [`strobe`](Self::strobe), with a receiver that passes the wave on as it is.
-    pub fn ideal_strobe(self) -> Self {
-        Self {
-            strobe: Some(None),
-            ..self
-        }
+    pub fn ideal_strobe(mut self) -> Self {
+        self.strobe = Some(None);
+        self
     }
 
     /// How many seconds after the receiver's decision time the strobe's edges arrive.
@@ -241,19 +231,15 @@ impl Link {
     }
 
     /// The resolution of the waves, from 4 to 256. The default is 32.
-    pub fn samples_per_ui(self, samples_per_ui: usize) -> Self {
-        Self {
-            samples_per_ui,
-            ..self
-        }
+    pub fn samples_per_ui(mut self, samples_per_ui: usize) -> Self {
+        self.samples_per_ui = samples_per_ui;
+        self
     }
 
     /// The default is what the models declare, or else NRZ.
-    pub fn modulation(self, modulation: Modulation) -> Self {
-        Self {
-            modulation: Some(modulation),
-            ..self
-        }
+    pub fn modulation(mut self, modulation: Modulation) -> Self {
+        self.modulation = Some(modulation);
+        self
     }
 
     /// Picks the Corner parameters and the columns of the .ibs files.
@@ -268,11 +254,9 @@ impl Link {
     }
 
     /// White noise at the receiver's pad, one-sided, in V²/GHz.
-    pub fn noise_density(self, noise_density: f64) -> Self {
-        Self {
-            noise_density,
-            ..self
-        }
+    pub fn noise_density(mut self, noise_density: f64) -> Self {
+        self.noise_density = noise_density;
+        self
     }
 
     /// How much faster than the symbol rate the transmitter runs, in parts per million.
@@ -281,11 +265,9 @@ impl Link {
     }
 
     /// Spreads the transmitter's clock down by so many ppm, in a triangle that repeats at `hertz`.
-    pub fn ssc(self, ppm: f64, hertz: f64) -> Self {
-        Self {
-            ssc: Some(Ssc { ppm, hertz }),
-            ..self
-        }
+    pub fn ssc(mut self, ppm: f64, hertz: f64) -> Self {
+        self.ssc = Some(Ssc { ppm, hertz });
+        self
     }
 
     /// What the transmitter sends. Aggressors always send random data.
@@ -294,27 +276,21 @@ impl Link {
     }
 
     /// Precodes the symbols by 1/(1 + D), and counts errors after undoing that.
-    pub fn precode(self) -> Self {
-        Self {
-            precodes: true,
-            ..self
-        }
+    pub fn precode(mut self) -> Self {
+        self.precodes = true;
+        self
     }
 
     /// Cuts the bits into codewords, of which `interleave` take turns, and fills [`Simulation::fec`](crate::Simulation::fec).
-    pub fn fec(self, code: Fec, interleave: usize) -> Self {
-        Self {
-            fec: Some((code, interleave)),
-            ..self
-        }
+    pub fn fec(mut self, code: Fec, interleave: usize) -> Self {
+        self.fec = Some((code, interleave));
+        self
     }
 
     /// The default is [`Phase::Standard`], or [`Phase::Best`] for an ideal receiver.
-    pub fn phase(self, phase: Phase) -> Self {
-        Self {
-            phase: Some(phase),
-            ..self
-        }
+    pub fn phase(mut self, phase: Phase) -> Self {
+        self.phase = Some(phase);
+        self
     }
 
     /// Picks the data, the jitter and the noise. A seed always gives the same result. The default is 0.
@@ -328,20 +304,16 @@ impl Link {
     }
 
     /// Keeps so many UI of the waves in [`Simulation::waves`](crate::Simulation::waves), from where measuring begins.
-    pub fn record(self, recorded_ui: usize) -> Self {
-        Self {
-            recorded_ui,
-            ..self
-        }
+    pub fn record(mut self, recorded_ui: usize) -> Self {
+        self.recorded_ui = recorded_ui;
+        self
     }
 
     /// Ends the link after a block of a trial library.
     #[doc(hidden)]
-    pub fn probe(self, block: &str) -> Self {
-        Self {
-            probe: Some(block.into()),
-            ..self
-        }
+    pub fn probe(mut self, block: &str) -> Self {
+        self.probe = Some(block.into());
+        self
     }
 
     pub(crate) fn has(&self, part: Part) -> bool {

@@ -7,6 +7,6 @@ mod setup;
 
 pub use device::Device;
 pub(crate) use device::Source;
-pub use end::End;
+pub use end::{BadPath, End, Ends, SettingPath};
 pub use link::{Link, Part, Phase, Watch};
 pub(crate) use setup::Setup;

@@ -3,80 +3,50 @@
 use ami_sdk::Timing;
 
 use super::link::Link;
-use crate::error::Error;
+use crate::error::{Error, Limit, SettingError};
 use crate::measure::Counting;
 use crate::signal::{Clock, Coding, Modulation, Symbols};
+
+const MOST_SYMBOLS: usize = 1_000_000_000_000;
 
 impl Link {
     /// Also refuses every number that is out of range.
     pub(crate) fn timing(&self) -> Result<Timing, Error> {
-        let rules = [
-            (
-                (1e6..=1e13).contains(&self.symbol_rate),
-                "the rate must be from 1e6 to 1e13 symbols per second",
-            ),
-            (
-                (4..=256).contains(&self.samples_per_ui),
-                "there must be 4 to 256 samples per UI",
-            ),
-            (
-                (100..=1_000_000_000_000).contains(&self.symbols),
-                "from 100 to 1e12 symbols can be measured",
-            ),
-            (
-                (0.0..=1.0).contains(&self.noise_density),
-                "the noise density must be from 0 to 1 V²/GHz, as in 1e-8",
-            ),
-            (
-                self.ppm.abs() <= 1e4,
-                "the frequency offset must be from -10000 to 10000 ppm",
-            ),
-            (
-                (1e-20..=0.1).contains(&self.error_rate),
-                "the error rate must be from 1e-20 to 0.1, as in 1e-6",
-            ),
-            (
-                self.ssc.is_none_or(|ssc| (0.0..=1e4).contains(&ssc.ppm)),
-                "the spread must be from 0 to 10000 ppm, as in --ssc 5000@33k",
-            ),
-            (
-                self.ssc
-                    .is_none_or(|ssc| (1.0..=1e-3 * self.symbol_rate).contains(&ssc.hertz)),
-                "the spread must repeat at 1 Hz to a thousandth of the symbol rate, as in --ssc 5000@33k",
-            ),
-            (
-                self.fec
-                    .is_none_or(|(_, interleave)| (1..=64).contains(&interleave)),
-                "from 1 to 64 codewords can be interleaved",
-            ),
-            (
-                self.recorded_ui <= self.symbols.max(4096),
-                "only symbols that are measured can be saved; raise --symbols, or lower --save-ui",
-            ),
-            (
-                self.recorded_ui.saturating_mul(self.samples_per_ui) <= 1 << 25,
-                "at most 33 million samples of each wave can be saved; lower --save-ui or --samples-per-ui",
-            ),
-            (
-                self.skew == 0.0 || self.strobe.is_some(),
-                "a skew needs a strobe; add --strobe",
-            ),
-            (
-                (self.skew * self.symbol_rate).abs() <= 100.0,
-                "the skew must be within 100 UI; write it like 5ps or 0.1UI",
-            ),
-            (
-                self.strobe.is_none() || self.repeaters.is_empty(),
-                "a strobe through a repeater is not simulated; leave out one",
-            ),
-        ];
-        if let Some((_, rule)) = rules.into_iter().find(|(holds, _)| !holds) {
-            return Err(Error::Setting(rule.into()));
+        let interleave = self.fec.map_or(1, |(_, interleave)| interleave);
+        let saved_samples = self.recorded_ui.saturating_mul(self.samples_per_ui);
+        let limit = |holds: bool, limit: Limit| if holds { Ok(()) } else { Err(limit) };
+
+        limit((1e6..=1e13).contains(&self.symbol_rate), Limit::Rate)?;
+        limit(
+            (4..=256).contains(&self.samples_per_ui),
+            Limit::SamplesPerUi,
+        )?;
+        limit((100..=MOST_SYMBOLS).contains(&self.symbols), Limit::Symbols)?;
+        limit(
+            (0.0..=1.0).contains(&self.noise_density),
+            Limit::NoiseDensity,
+        )?;
+        limit(self.ppm.abs() <= 1e4, Limit::Ppm)?;
+        limit((1e-20..=0.1).contains(&self.error_rate), Limit::ErrorRate)?;
+        if let Some(ssc) = self.ssc {
+            limit((0.0..=1e4).contains(&ssc.ppm), Limit::SscPpm)?;
+            let frequencies = 1.0..=1e-3 * self.symbol_rate;
+            limit(frequencies.contains(&ssc.hertz), Limit::SscFrequency)?;
+        }
+        limit((1..=64).contains(&interleave), Limit::Interleave)?;
+        limit(self.recorded_ui <= self.symbols.max(4096), Limit::SavedUi)?;
+        limit(saved_samples <= 1 << 25, Limit::SavedSamples)?;
+        if self.skew != 0.0 && self.strobe.is_none() {
+            return Err(SettingError::SkewWithoutStrobe.into());
+        }
+        limit((self.skew * self.symbol_rate).abs() <= 100.0, Limit::Skew)?;
+        if self.strobe.is_some() && !self.repeaters.is_empty() {
+            return Err(SettingError::StrobeThroughRepeater.into());
         }
 
         let sample_rate = self.symbol_rate * self.samples_per_ui as f64;
         Timing::new(1.0 / sample_rate, 1.0 / self.symbol_rate)
-            .map_err(|error| Error::Setting(error.to_string()))
+            .map_err(|error| SettingError::Timing(error.to_string()).into())
     }
 }
 

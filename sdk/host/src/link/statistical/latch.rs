@@ -28,22 +28,13 @@ impl AtLatch {
     }
 
     fn of_last(segment: &[Hop], setup: Setup) -> Self {
-        let Setup {
-            link,
-            timing,
-            modulation,
-            ..
-        } = setup;
+        let Setup { link, timing, .. } = setup;
         let receiver = &segment[segment.len() - 1].rx;
         let (tx, rx) = (&segment[0].tx.log.facts, &receiver.log.facts);
 
         let mut sampling = sampler::sampling(rx, receiver.side.phase, timing);
-        if let Some(clock) = receiver
-            .side
-            .supplied_clock
-            .as_ref()
-            .filter(|clock| clock.skew != 0.0)
-        {
+        let supplied = receiver.side.supplied_clock.as_ref();
+        if let Some(clock) = supplied.filter(|clock| clock.skew != 0.0) {
             sampling.aim = Aim::At(decision_position(segment, setup) + clock.skew);
         }
         let eye = statistical_eye(segment, &sampling, setup);
@@ -54,7 +45,7 @@ impl AtLatch {
                 .iter()
                 .any(|budget| !budget.is_empty());
         let has_offsets = rx
-            .eye_offsets(modulation)
+            .eye_offsets(setup.modulation)
             .iter()
             .any(|offset| *offset != 0.0);
         let lateness = tx.tx_jitter().mean() * timing.samples_per_ui();
@@ -85,12 +76,7 @@ pub(crate) fn decision_position(segment: &[Hop], setup: Setup) -> f64 {
 }
 
 fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> StatisticalEye {
-    let Setup {
-        link,
-        timing,
-        modulation,
-        ..
-    } = setup;
+    let Setup { link, timing, .. } = setup;
     let last = &segment[segment.len() - 1];
     let (tx_jitter, mut sampling) = (segment[0].tx.log.facts.tx_jitter(), sampling.clone());
     // A supplied clock leaves as late as the data do.
@@ -106,7 +92,7 @@ fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> Statis
 
     let power = last.noise.as_ref().map_or(0.0, Colour::power);
     let pad_noise = Term::Gaussian(link.pad_noise() * power.sqrt());
-    let mut slicer = sampler::slicer(&last.rx.log.facts, modulation);
+    let mut slicer = sampler::slicer(&last.rx.log.facts, setup.modulation);
     slicer.noise = slicer.noise.plus(&Budget::new([pad_noise]));
     // Thresholds are for the whole signal, which the responses lack if a model returns none.
     slicer.thresholds.take_if(|_| {
@@ -118,7 +104,7 @@ fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> Statis
     StatisticalEye::new(
         &last.init.after_rx,
         timing,
-        modulation,
+        setup.modulation,
         &sampling,
         &slicer,
         link.error_rate,

@@ -7,7 +7,6 @@ use ami_sdk::Timing;
 
 use crate::channel::{Cascade, End};
 use crate::error::Error;
-use crate::kit::Buffer;
 use crate::link::end::Terminal;
 use crate::link::warning::{Remarks, WarningCode};
 
@@ -32,21 +31,12 @@ impl Route {
         remarks: &mut Remarks,
     ) -> Result<Self, Error> {
         let uses_buffers = !paths[0].has_impulse_file();
-        let has_one_leg = [tx, rx].iter().any(|end| {
-            end.buffer
-                .as_ref()
-                .is_some_and(|buffer| buffer.is_single_ended)
-        });
-        let driver = tx.buffer.clone().map(|both| {
-            if has_one_leg {
-                Buffer {
-                    step: both.step / 2.0,
-                    ..both
-                }
-            } else {
-                both
-            }
-        });
+        let mut buffers = tx.buffer.iter().chain(&rx.buffer);
+        let has_one_leg = buffers.any(|buffer| buffer.is_single_ended);
+        let mut driver = tx.buffer.clone();
+        if let Some(driver) = driver.as_mut().filter(|_| has_one_leg) {
+            driver.step /= 2.0;
+        }
         if has_one_leg && uses_buffers && driver.is_some() {
             remarks.warn(WarningCode::AnalogEnds, format!(
                 "a pin is in no [Diff Pin] row, so the link is single-ended: one leg of {} drives it",

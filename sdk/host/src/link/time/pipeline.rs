@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::Scope;
 
 use super::block::{Block, Stage};
-use crate::error::Error;
+use crate::error::{Error, ModelError};
 
 /// The blocks that a shared stage holds.
 const LAG: usize = 2;
@@ -116,7 +116,7 @@ impl<'a> Station<'a> {
                     return Ok(None);
                 }
 
-                let has_panicked = |_| Error::Model("a stage of the link panicked".into());
+                let has_panicked = |_| ModelError::StagePanicked;
                 from_stage.recv().map_err(has_panicked)?.map(Some)
             }
         }

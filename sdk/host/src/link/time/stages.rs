@@ -2,7 +2,7 @@
 
 use super::block::{Block, Decisions, Stage, UI_PER_CALL};
 use super::source::Source;
-use crate::error::Error;
+use crate::error::{Error, ModelError};
 use crate::link::end::{Terminal, sampler};
 use crate::link::spec::Setup;
 use crate::measure::EyeMeter;
@@ -185,9 +185,9 @@ impl Stage for Receiver<'_> {
             let mut instants = call.ticks;
             for tick in &mut instants {
                 if !(*tick > *last_tick && (0.0..latest).contains(tick)) {
-                    return Err(caller.fault(format!(
-                        "the clock tick {tick:e} is out of order or outside the simulation"
-                    )));
+                    return Err(
+                        caller.fault(ModelError::TickOutOfOrder(format!("{tick:e}")).into())
+                    );
                 }
                 *last_tick = *tick;
                 // A tick lies half a UI before its sampling instant.
@@ -224,8 +224,10 @@ impl Stage for Meter {
             }
 
             let instants = decisions.map_or(&[][..], |decisions| &decisions.instants);
-            let fault = |cause: Error| {
-                Error::Model(format!("{}: {cause}{}", self.receiver, self.clock_advice))
+            let fault = |cause: Error| ModelError::OfClock {
+                model: self.receiver.clone(),
+                cause: cause.into(),
+                advice: self.clock_advice.clone(),
             };
             self.meter.push(piece, instants).map_err(fault)?;
         }

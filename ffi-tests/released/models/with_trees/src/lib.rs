@@ -1,3 +1,0 @@
-use ami_sdk::prelude::*;
-
-export_model!(Rx<Vga>);

@@ -1,0 +1,82 @@
+//! Jitter tolerance and spread-spectrum clocking.
+
+use std::f64::consts::TAU;
+
+use ami_host::{Device, Link, WarningCode};
+
+use crate::plain_receiver::AMI_MODEL;
+use ffi_tests::lossless;
+
+use crate::kit;
+
+fn linear_loop(gain: f64) -> Link {
+    lossless()
+        .rx(AMI_MODEL)
+        .set("rx.gain", gain)
+        .pattern("clock".parse().unwrap())
+        .symbols(1000)
+}
+
+#[test]
+fn a_linear_loop_tolerates_what_its_closed_form_says() {
+    // Its corner is at 16 MHz.
+    const GAIN: f64 = 0.01;
+    for hertz in [3e5, 3e6, 3e7, 3e8] {
+        // The open loop is GAIN / (z - 1), and the margin is a UI.
+        let (sine, cosine) = (TAU * hertz / 10e9).sin_cos();
+        let expected = (cosine - 1.0 + GAIN).hypot(sine) / (cosine - 1.0).hypot(sine);
+
+        let found = linear_loop(GAIN).jitter_tolerance(hertz).unwrap();
+        println!("{hertz:e} Hz: {found:.3} UI for {expected:.3}");
+        assert!(
+            (found / expected - 1.0).abs() < 0.15,
+            "{found} for {expected} at {hertz:e} Hz"
+        );
+    }
+
+    let noisy = linear_loop(GAIN).set("rx.Rx_Noise", 0.25);
+    assert_eq!(noisy.jitter_tolerance(3e8), Ok(0.0));
+    assert!(noisy.error_rate(0.1).jitter_tolerance(3e8).unwrap() > 0.5);
+}
+
+#[test]
+fn the_spread_is_a_triangle_below_the_rate() {
+    const CYCLE: usize = 20_000;
+    let link = linear_loop(0.5)
+        .ssc(5000.0, 10e9 / CYCLE as f64)
+        .symbols(2 * CYCLE);
+    let run = link.record(2 * CYCLE).run().unwrap();
+    assert_eq!(run.errors, 0);
+
+    for ticks in run.waves.unwrap().ticks.chunks_exact(200) {
+        let share = (ticks[100] * 10e9 / CYCLE as f64).fract();
+        let expected = -5000.0 * 2.0 * share.min(1.0 - share);
+        let found = 1e6 * (199.0 / 10e9 / (ticks[199] - ticks[0]) - 1.0);
+        assert!(
+            (found - expected).abs() < 60.0,
+            "{found} ppm for {expected}"
+        );
+    }
+
+    // A fixed phase follows the spread, as it does an offset.
+    let ideal = lossless()
+        .ssc(5000.0, 33e3)
+        .symbols(200_000)
+        .samples_per_ui(8)
+        .run()
+        .unwrap();
+    assert!(ideal.errors == 0 && ideal.eye_height > 0.999, "{ideal:?}");
+    assert_eq!(ideal.warnings[0].code, WarningCode::ShortRun);
+}
+
+#[test]
+fn the_mixed_signal_receiver_tracks_the_spread_of_pci_express() {
+    let [tx, rx] = ["tx_ffe", "rx_mixed_signal"].map(|model| Device::kit(kit(model)));
+    let link = Link::new(28e9)
+        .tx(tx)
+        .rx(rx)
+        .samples_per_ui(16)
+        .symbols(900_000);
+    let run = link.ssc(5000.0, 33e3).run().unwrap();
+    assert!(run.errors == 0 && run.used_clock_ticks, "{run:#?}");
+}

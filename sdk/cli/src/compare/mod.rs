@@ -1,9 +1,0 @@
-//! `cargo ami compare`.
-
-mod command;
-mod differences;
-mod kit;
-mod parameters;
-mod results;
-
-pub use command::run;

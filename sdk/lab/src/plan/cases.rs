@@ -1,0 +1,196 @@
+//! Turns the keys of a written plan into specs.
+
+use std::path::{Path, PathBuf};
+
+use ami_format::TextFile;
+use ami_format::wording::nearest;
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+use super::limit::Limit;
+use super::written::{Keys, Kind, WrittenCase, WrittenPlan};
+use crate::error::{Error, PlanError};
+use crate::files;
+use crate::metrics::Measured;
+use crate::result::{Correlation, Run};
+use crate::spec::{Axis, Check, Correlate, Jtol, Key, Keyed, Models, Sim, Swept, Takes};
+
+/// Cases that a kit must pass. Its keys and values are all known to be sound.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The file that it was read from.
+    pub path: Option<PathBuf>,
+    /// How the kit is checked first.
+    pub check: Check,
+    /// In the order of the file.
+    pub cases: Vec<Case>,
+}
+
+/// One study, and the limits that its results must keep.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct Case {
+    /// No other case has it.
+    pub name: String,
+    /// What it runs. An end without a kit takes the plan's subject.
+    pub work: Work,
+    /// Every run must keep them all.
+    pub limits: Vec<Limit>,
+    /// Its keys and their values as the plan writes them, for a report.
+    pub keys: Vec<(String, Vec<String>)>,
+}
+
+/// The spec of a case.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub enum Work {
+    /// A link, a sweep or a jitter tolerance.
+    Sim(Box<Sim>),
+    /// A correlation.
+    Correlate(Box<Correlate>),
+}
+
+impl Plan {
+    /// Reads a plan of at most 1 MiB. Its paths count from its own folder.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let shown = PathBuf::from(files::shown(path));
+        let read = || {
+            let file =
+                TextFile::open(path).map_err(|cause| PlanError::Unreadable(cause.to_string()))?;
+            Self::parse(file.text(), shown.parent().unwrap_or(&shown))
+        };
+
+        let plan = read().map_err(|cause| Error::InPlan {
+            path: shown.clone(),
+            cause: cause.into(),
+        })?;
+        Ok(Self {
+            path: Some(path.into()),
+            ..plan
+        })
+    }
+
+    /// Reads the text of a plan, whose paths count from `folder`.
+    pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let folder = folder.as_ref();
+        let written = WrittenPlan::parse(text)?;
+        let case = |case: &WrittenCase| {
+            Case::read(case, folder).map_err(|cause| Error::InCase {
+                name: case.name.clone(),
+                cause: cause.into(),
+            })
+        };
+        let cases: Vec<Case> = written.cases.iter().map(case).collect::<Result<_, _>>()?;
+
+        let mut check: Check = spec_of(&written.check, folder)?;
+        let has_own_rate = written.check.iter().any(|(name, _)| name == "rate");
+        if !has_own_rate && let Some(rate) = cases.iter().find_map(Case::rate) {
+            check.rigour.rate = rate;
+        }
+        Ok(Self {
+            path: None,
+            check,
+            cases,
+        })
+    }
+
+    /// Its own file, and every file that its cases read but for the kits.
+    pub fn input_files(&self) -> Vec<PathBuf> {
+        let of_cases = self.cases.iter().flat_map(|case| match &case.work {
+            Work::Sim(sim) => sim.input_files(),
+            Work::Correlate(spec) => spec.input_files(),
+        });
+        self.path.iter().cloned().chain(of_cases).unique().collect()
+    }
+}
+
+impl Case {
+    fn read(written: &WrittenCase, folder: &Path) -> Result<Self, Error> {
+        let work = match written.kind {
+            Kind::Sim => Work::Sim(sim_of(&written.keys, folder)?.into()),
+            Kind::Correlate => Work::Correlate(spec_of::<Correlate>(&written.keys, folder)?.into()),
+        };
+        let known = match work {
+            Work::Sim(_) => Run::paths(),
+            Work::Correlate(_) => Correlation::paths(),
+        };
+        for limit in &written.limits {
+            require_known(&limit.path, &known)?;
+        }
+        Ok(Self {
+            name: written.name.clone(),
+            work,
+            limits: written.limits.clone(),
+            keys: written.keys.clone(),
+        })
+    }
+
+    /// Whether anything but a crash can fail it.
+    pub fn has_a_limit(&self) -> bool {
+        let has_own = match &self.work {
+            Work::Sim(sim) => matches!(sim.jtol, Some(Jtol::Mask(_))),
+            Work::Correlate(spec) => spec.max_error.is_some(),
+        };
+        has_own || !self.limits.is_empty()
+    }
+
+    pub(crate) fn models(&self) -> &Models {
+        match &self.work {
+            Work::Sim(sim) => &sim.models,
+            Work::Correlate(spec) => &spec.models,
+        }
+    }
+
+    fn rate(&self) -> Option<f64> {
+        match &self.work {
+            Work::Sim(sim) => sim.rate,
+            Work::Correlate(spec) => Some(spec.rate),
+        }
+    }
+}
+
+fn sim_of(keys: &Keys, folder: &Path) -> Result<Sim, Error> {
+    let mut sim: Sim = spec_of(keys, folder)?;
+    let is_of_files = |axis: &&mut Axis| axis.swept() == Ok(Swept::Channel);
+    for axis in sim.sweep.iter_mut().filter(is_of_files) {
+        for path in &mut axis.values {
+            *path = folder.join(&path).display().to_string();
+        }
+    }
+    sim.validate_sweep()?;
+    Ok(sim)
+}
+
+/// A list repeats a key that may be repeated, and is one text with commas for any other.
+fn spec_of<S: Keyed>(written: &Keys, folder: &Path) -> Result<S, Error> {
+    let known = S::keys();
+    let mut pairs = Vec::new();
+    for (name, values) in written {
+        let key = Key::find(&known, name)?;
+        let texts = match key.takes {
+            Takes::Many => values.clone(),
+            _ if values.is_empty() => return Err(PlanError::EmptyValue(name.clone()).into()),
+            _ => vec![values.join(",")],
+        };
+        for text in texts {
+            pairs.push((key.name, key.within(folder, &text)));
+        }
+    }
+    S::from_pairs(pairs.iter().map(|(name, text)| (*name, &**text)))
+}
+
+fn require_known(path: &str, known: &[String]) -> Result<(), PlanError> {
+    let is_named = |name: &String| {
+        path == name.trim_end_matches('.') || name.ends_with('.') && path.starts_with(name)
+    };
+    if known.iter().any(is_named) {
+        return Ok(());
+    }
+    let nearest = nearest(path, known.iter().map(String::as_str)).unwrap_or_default();
+    Err(PlanError::NoSuchMetric {
+        path: path.into(),
+        nearest: nearest.trim_end_matches('.').into(),
+    })
+}

@@ -1,0 +1,165 @@
+//! Finds the models that a spec names, and has them built if they are a project's.
+
+use std::path::{Path, PathBuf};
+
+use ami_format::ami::Role;
+use ami_format::ami::reserved::Name;
+use ami_host::kit::KitModel;
+use ami_host::{Device, Link};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, UsageError};
+use crate::files::ibs_of;
+use crate::runner::{Lab, Project};
+use crate::spec::{Kit, Models, Seat};
+
+/// `None` for an ideal end.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Ends {
+    pub tx: Option<KitModel>,
+    pub rx: Option<KitModel>,
+}
+
+impl Ends {
+    pub fn find(lab: &Lab, models: &Models) -> Result<Self, Error> {
+        let built = project_models(lab, models)?;
+        let tx = choose(Role::Tx, &models.tx, models.tx_model.as_deref(), &built)?;
+        let rx = choose(Role::Rx, &models.rx, models.rx_model.as_deref(), &built)?;
+        Ok(Self {
+            tx: at_pin(tx, models.tx_pin.as_deref())?,
+            rx: at_pin(rx, models.rx_pin.as_deref())?,
+        })
+    }
+
+    pub fn kits(&self) -> Vec<KitModel> {
+        self.tx.iter().chain(&self.rx).cloned().collect()
+    }
+
+    pub fn at(&mut self, role: Role) -> &mut Option<KitModel> {
+        if role == Role::Tx {
+            &mut self.tx
+        } else {
+            &mut self.rx
+        }
+    }
+
+    /// The `models` that found them, with the kits named that were built.
+    pub fn as_models(&self, models: &Models) -> Models {
+        let kit = |model: &Option<KitModel>| model.as_ref().map(|model| Kit::At(model.ibs.clone()));
+        Models {
+            tx: models.tx.clone().or(kit(&self.tx)),
+            rx: models.rx.clone().or(kit(&self.rx)),
+            package: Vec::new(),
+            ..models.clone()
+        }
+    }
+
+    pub fn put_in(&self, mut link: Link, models: &Models) -> Link {
+        if let Some(tx) = &self.tx {
+            link = link.tx(device(tx, Seat::Tx, models));
+        }
+        if let Some(rx) = &self.rx {
+            link = link.rx(device(rx, Seat::Rx, models));
+        }
+        if let Some(block) = &models.probe {
+            link = link.probe(block);
+        }
+        link
+    }
+}
+
+/// One kit, at each end that it has a model for.
+pub fn models_of_kit(ibs: &Path) -> Result<Models, Error> {
+    let all = KitModel::all_in(ibs)?;
+    let kit = |role: Role| {
+        let serves = all
+            .iter()
+            .any(|model| model.role.is_none_or(|own| own == role));
+        serves.then(|| Kit::At(ibs.into()))
+    };
+    Ok(Models {
+        tx: kit(Role::Tx),
+        rx: kit(Role::Rx),
+        ..Models::default()
+    })
+}
+
+fn at_pin(model: Option<KitModel>, pin: Option<&str>) -> Result<Option<KitModel>, Error> {
+    match (model, pin) {
+        (Some(model), Some(pin)) => Ok(Some(model.at_pin(pin)?)),
+        (None, Some(pin)) => Err(UsageError::IdealHasNoPin(pin.into()).into()),
+        (model, None) => Ok(model),
+    }
+}
+
+pub fn device(model: &KitModel, seat: Seat, models: &Models) -> Device {
+    let device = Device::from(model.clone());
+    if models.init_only.contains(&seat) {
+        device.init_only()
+    } else {
+        device
+    }
+}
+
+pub fn strobe_receiver(lab: &Lab, path: &Path) -> Result<KitModel, Error> {
+    let takes_a_clock = |model: &KitModel| {
+        model
+            .read_ami()
+            .is_ok_and(|ami| ami.reserved(Name::Rx_Use_Clock_Input.text()).is_some())
+    };
+    let models = KitModel::all_in(&ibs_or_project(lab, path)?)?;
+    let receivers = models
+        .into_iter()
+        .filter(|model| model.role != Some(Role::Tx));
+
+    // In a kit for a whole memory interface, the data's receivers are those that take a clock.
+    receivers
+        .min_by_key(takes_a_clock)
+        .ok_or_else(|| Error::NoStrobeReceiver(path.into()))
+}
+
+/// A project is built first.
+pub fn ibs_or_project(lab: &Lab, path: &Path) -> Result<PathBuf, Error> {
+    if path.join("Cargo.toml").is_file()
+        && let Some(ibs) = lab.build(Project::Around(path))?.pop()
+    {
+        return Ok(ibs);
+    }
+    Ok(ibs_of(path)?)
+}
+
+/// Those of the projects that are named or, if no kit is either, of that around the working directory.
+fn project_models(lab: &Lab, models: &Models) -> Result<Vec<KitModel>, Error> {
+    let kits = if !models.package.is_empty() {
+        lab.build(Project::Named(&models.package))?
+    } else if models.tx.is_none() && models.rx.is_none() {
+        let here = std::env::current_dir().map_err(|cause| Error::read(".".as_ref(), cause))?;
+        lab.build(Project::Around(&here))?
+    } else {
+        Vec::new()
+    };
+
+    let mut models = Vec::new();
+    for ibs in kits {
+        models.extend(KitModel::all_in(&ibs)?);
+    }
+    Ok(models)
+}
+
+/// The model for one end: that of its kit or, without one, a model that was built.
+fn choose(
+    role: Role,
+    kit: &Option<Kit>,
+    name: Option<&str>,
+    built: &[KitModel],
+) -> Result<Option<KitModel>, Error> {
+    let model = match kit {
+        Some(Kit::Ideal) => None,
+        Some(Kit::At(path)) => Some(KitModel::choose_in(&ibs_of(path)?, role, name)?),
+        None => KitModel::choose(built, role, name)?,
+    };
+    if model.is_none() && name.is_some() {
+        return Err(UsageError::IdealHasNoModel(role).into());
+    }
+    Ok(model)
+}

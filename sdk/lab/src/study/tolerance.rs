@@ -1,0 +1,140 @@
+//! The jitter tolerance: a search at each frequency of a list or a mask.
+
+use std::path::Path;
+
+use ami_data::{Account, Quantity, Traces};
+use ami_format::TextFile;
+use ami_host::Link;
+use serde::{Deserialize, Serialize};
+
+use super::assembly::Assembly;
+use crate::error::{Error, MaskError, UsageError};
+use crate::result::{FileRead, TolerancePoint};
+use crate::runner::{Job, Lab, Progress, Watcher};
+use crate::spec::{Jtol, Sim};
+
+const MOST_FREQUENCIES: usize = 256;
+
+#[derive(Deserialize, Serialize)]
+pub struct ToleranceJob {
+    assembly: Assembly,
+    hertz: f64,
+}
+
+impl Job for ToleranceJob {
+    const NAME: &str = "jtol";
+    type Output = Result<f64, Error>;
+
+    fn carry_out(&self, watcher: &Watcher) -> Self::Output {
+        let link = self.assembly.link(&mut Vec::new())?;
+        let beat = |size: f64| watcher.beat([0, 0], format_args!("under {size:.3} UI of jitter"));
+        Ok(link.jitter_tolerance_watched(self.hertz, &beat)?)
+    }
+}
+
+/// A frequency to search at.
+pub struct Wanted {
+    hertz: f64,
+    mask_ui: Option<f64>,
+}
+
+/// By rising frequency. It refuses one that cannot be tried, before anything has run.
+pub fn wanted(lab: &Lab, sim: &Sim) -> Result<Vec<Wanted>, Error> {
+    let mut wanted: Vec<Wanted> = match &sim.jtol {
+        None => return Ok(Vec::new()),
+        Some(Jtol::Frequencies(all)) => {
+            let mask_ui = None;
+            all.iter().map(|&hertz| Wanted { hertz, mask_ui }).collect()
+        }
+        Some(Jtol::Mask(path)) if path.is_file() => {
+            read_mask(lab, path).map_err(|fault| Error::Mask {
+                path: path.clone(),
+                fault,
+            })?
+        }
+        Some(Jtol::Mask(path)) => return Err(UsageError::NoMask(path.clone()).into()),
+    };
+    if !(1..=MOST_FREQUENCIES).contains(&wanted.len()) {
+        return Err(UsageError::FrequencyCount(MOST_FREQUENCIES).into());
+    }
+
+    wanted.sort_by(|a, b| a.hertz.total_cmp(&b.hertz));
+    let link = Link::new(sim.rate.unwrap_or_default());
+    for point in &wanted {
+        link.symbols_per_cycle(point.hertz)?;
+    }
+    Ok(wanted)
+}
+
+pub fn search(
+    lab: &Lab,
+    assembly: &Assembly,
+    wanted: &[Wanted],
+) -> Result<Vec<TolerancePoint>, Error> {
+    if wanted.is_empty() {
+        return Ok(Vec::new());
+    }
+    let seconds = assembly.sim.timeout.max(lab.time_limit.unwrap_or(0));
+    let point = |&Wanted { hertz, mask_ui }: &Wanted| {
+        let job = ToleranceJob {
+            assembly: assembly.clone(),
+            hertz,
+        };
+        match lab.try_run(&job, seconds)? {
+            Ok(amplitude_ui) => Ok(TolerancePoint {
+                hertz,
+                amplitude_ui,
+                mask_ui,
+            }),
+            Err(crash @ Error::Crash(_)) => Err(Error::AtFrequency {
+                hertz,
+                cause: crash.into(),
+            }),
+            Err(other) => Err(other),
+        }
+    };
+
+    let total = wanted.len();
+    let tell = |done: usize| lab.tell(Progress::Frequencies { done, total });
+    tell(0);
+    lab.map(wanted, point, |_, done| tell(done))
+}
+
+fn read_mask(lab: &Lab, path: &Path) -> Result<Vec<Wanted>, MaskError> {
+    let file = TextFile::open(path).map_err(|cause| MaskError::Unreadable(cause.to_string()))?;
+    let table =
+        Traces::parse(file.text()).map_err(|cause| MaskError::Unreadable(cause.to_string()))?;
+    let [trace] = &table.outline.traces[..] else {
+        return Err(MaskError::Columns);
+    };
+    if let Some(gaps) = trace.gaps {
+        return Err(MaskError::Gap(gaps.first_line));
+    }
+
+    let heading = trace.heading();
+    let is_peak_to_peak =
+        heading.has_any(&["to", "pp", "p", "uipp"]) || heading.text().matches("pk").count() == 2;
+    let is_other_size =
+        heading.has_any(&["rms", "mui"]) || heading.has_any(&["peak", "pk"]) && !is_peak_to_peak;
+    if is_other_size || heading.seconds().is_some() {
+        return Err(MaskError::Unit(heading.quoted()));
+    }
+
+    let unit = trace.axis.heading.unit(Quantity::Frequency);
+    let (unit, scale) = unit.unwrap_or(("Hz", 1.0));
+    let mut account = Account::default();
+    account.take(&trace.axis, format!("frequency in {unit}"));
+    account.take(&trace.column, "jitter in UI peak to peak");
+    let account = account.close(&table.outline, &[trace]);
+    lab.tell(Progress::Read(&FileRead::new(path, &account)));
+
+    let points = table.points(trace);
+    if let Some(row) = points.y.iter().position(|size| *size <= 0.0) {
+        return Err(MaskError::NotPositive(points.lines[row]));
+    }
+    let wanted = |(frequency, size): (&f64, &f64)| Wanted {
+        hertz: scale * frequency,
+        mask_ui: Some(*size),
+    };
+    Ok(points.x.iter().zip(&points.y).map(wanted).collect())
+}
