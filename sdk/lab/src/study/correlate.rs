@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ami_format::wording::Number;
 use ami_host::replay::{self, Column, Stretch, Wanted, Waveform};
-use ami_host::{Link, SettingPath};
+use ami_host::{End, Link, SettingPath};
 use serde::{Deserialize, Serialize};
 
 use super::assembly::open_channel;
@@ -70,7 +70,9 @@ fn with_whole_paths(spec: &Correlate, ends: &Ends) -> Result<Correlate, UsageErr
 
     let mut spec = spec.clone();
     for (path, _) in &mut spec.set {
-        if SettingPath::parse(path).is_err() {
+        // A model may have a group named `strobe`.
+        let ends = SettingPath::parse(path).map(|path| path.ends);
+        if !matches!(ends, Ok(ami_host::Ends::One(End::Tx | End::Rx))) {
             *path = format!("{end}.{path}");
         }
     }
