@@ -56,3 +56,6 @@ struct ForwardedClocks;
 
 #[doc = include_str!("../released/manual.md")]
 struct Released;
+
+#[doc = include_str!("../../docs/studies.md")]
+struct Studies;

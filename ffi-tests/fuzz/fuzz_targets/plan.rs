@@ -3,8 +3,8 @@
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(plan) = ami_lab::Plan::parse(text, "") {
-        let mut limits = plan.cases.iter().flat_map(|case| &case.limits);
-        assert!(!plan.cases.is_empty());
+        let mut limits = plan.cases().iter().flat_map(|case| &case.limits);
+        assert!(!plan.cases().is_empty());
         assert!(limits.all(|limit| limit.min.or(limit.max).is_some_and(f64::is_finite)));
     }
 });

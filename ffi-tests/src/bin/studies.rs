@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::fs;
 
-use ami_lab::{Axis, Jtol, Lab, Models, Plan, Progress, Sim};
+use ami_lab::{Axis, Jtol, Keyed, Lab, Models, Plan, Progress, Sim};
 use ami_report::{Report, Table};
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -18,6 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut link = Sim::new(28e9);
     link.models = ours.clone();
     link.symbols = 20_000;
+    link.apply("set", "rx.Rx_Noise=1mV")?;
 
     // A sweep.
     let mut grid = link.clone();

@@ -349,7 +349,7 @@ fn essence(path: &Path) -> Vec<String> {
 #[test]
 #[ignore = "it builds many projects; .ci/run includes it"]
 fn a_ported_model_gives_back_the_same_parameters() {
-    let full = ffi_tests::root().join("ffi-tests/released/stored/full_tx.ami");
+    let full = cli!().trial("full_tx");
     let folder = tempfile::tempdir().unwrap();
     fs::write(
         folder.path().join("old.ami"),
@@ -357,7 +357,7 @@ fn a_ported_model_gives_back_the_same_parameters() {
     )
     .unwrap();
     let mut files = vec![
-        full.clone(),
+        full.with_extension("ami"),
         full.with_file_name("full_rx.ami"),
         folder.path().join("old.ami"),
     ];

@@ -2,7 +2,9 @@
 
 use std::fs;
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use ami_lab::{Axis, Ending, Error, Jtol, Lab, Models, Plan, Sim};
 use ffi_tests::{blocks_of, c_kit, cli, edit, root, run};
 
 const PAGE: &str = "docs/studies.md";
@@ -41,4 +43,37 @@ fn the_manuals_program_runs_each_study_and_survives_a_crash() {
         let written = fs::read_to_string(file(name)).unwrap();
         assert!(written.contains(text), "no `{text}` in {name}");
     }
+}
+
+const PLAN: &str = "[[case]]\nname = 'a'\nsim = { rate = '10G', symbols = 100 }";
+
+#[test]
+fn the_lab_s_timeout_ends_a_hang_in_each_study() {
+    let kit = c_kit("-DFAULT=HANGS");
+    let lab = Lab::with_workers_of(cli!().program).timeout(1);
+    let mut sim = Sim::new(10e9);
+    sim.models = Models::default().rx(kit.path().join("link.ibs"));
+    let hung = Ending::Hung { seconds: 1 };
+    let has_hung = |error: Error| matches!(error, Error::Crash(crash) if crash.ending == hung);
+
+    sim.jtol = Some(Jtol::Frequencies(vec![1e8]));
+    assert!(has_hung(lab.simulate(&sim).unwrap_err()));
+    (sim.jtol, sim.sweep) = (None, vec![Axis::new("noise_density", [0])]);
+    let row = lab.sweep(&sim).unwrap().runs.remove(0);
+    assert!(has_hung(row.result.unwrap_err()));
+}
+
+#[test]
+fn a_stop_or_a_missing_worker_is_no_verdict() {
+    let plan = Plan::parse(PLAN, "").unwrap();
+    let qualify = |lab: Lab| lab.qualify(&plan, &Models::default()).err();
+
+    let calls = AtomicUsize::new(0);
+    let once = move || calls.fetch_add(1, Ordering::Relaxed) == 0;
+    assert_eq!(
+        qualify(Lab::in_process().stop_when(once)),
+        Some(Error::Stopped)
+    );
+    let error = qualify(Lab::with_workers_of("no-such-program"));
+    assert!(matches!(error, Some(Error::Program { .. })));
 }

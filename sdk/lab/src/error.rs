@@ -85,6 +85,14 @@ impl Error {
         }
     }
 
+    /// Keeps the fault of one run among many, and passes on one that ends them all.
+    pub(crate) fn of_one_run<T>(result: Result<T, Self>) -> Result<Result<T, Self>, Self> {
+        match result {
+            Err(fatal @ (Self::Stopped | Self::NoWorker(_) | Self::Program { .. })) => Err(fatal),
+            own => Ok(own),
+        }
+    }
+
     pub(crate) fn read(path: &Path, cause: impl ToString) -> Self {
         let (path, cause) = (path.into(), cause.to_string());
         Self::Read { path, cause }
@@ -225,6 +233,8 @@ pub enum UsageError {
     NothingToCorrelate,
     #[error("one model is correlated at a time; leave the other out with ‹tx› ideal or ‹rx› ideal")]
     TwoToCorrelate,
+    #[error("name a kit or a file to check")]
+    NothingToCheck,
     #[error("name a file to fit")]
     NothingToFit,
     #[error("a saturation curve has one output; give one ‹column›")]

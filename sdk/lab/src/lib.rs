@@ -29,6 +29,8 @@ mod serve;
 mod spec;
 mod study;
 
+#[doc(no_inline)]
+pub use ami_host::{Corner, Fec, Modulation, Part, Phase, Ports, Simulation};
 pub use error::{Crash, Ending, Error, KeyError, MaskError, PlanError, UsageError};
 pub use plan::{Case, Limit, Plan, Work};
 pub use result::{

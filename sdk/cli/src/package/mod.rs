@@ -105,7 +105,7 @@ fn package(lab: &Lab, project: &Project, arguments: &Package) -> Result<()> {
 fn check_of(arguments: &Package, plan: Option<&Plan>) -> ami_lab::Check {
     let mut check = ami_lab::Check::default();
     check.rigour = arguments.rigour.0.clone();
-    if let Some(Plan { check: planned, .. }) = plan {
+    if let Some(planned) = plan.map(Plan::check) {
         check.set.clone_from(&planned.set);
         check.rigour.strict |= planned.rigour.strict;
         if !arguments.has_own_rate {
@@ -122,7 +122,7 @@ fn qualify(lab: &Lab, plan: &Plan, ibs: &Path, checked: Checked) -> Result<Quali
         outputs::write(&path, &text)?;
     }
 
-    let name = plan.path.as_deref().map(files::shown).unwrap_or_default();
+    let name = plan.path().map(files::shown).unwrap_or_default();
     studies::require_passed(&qualification.cases)
         .with_context(|| format!("it fails {name}, which --no-plan leaves out"))?;
     Ok(qualification)

@@ -23,7 +23,7 @@ pub struct Wanted<'a> {
 }
 
 /// Both waves around their largest difference.
-#[derive(Clone, Default, serde::Deserialize, serde::Serialize)]
+#[derive(Clone, Debug, Default, serde::Deserialize, serde::Serialize)]
 pub struct Excerpt {
     pub time: f64,
     pub model: Vec<f64>,
@@ -31,7 +31,7 @@ pub struct Excerpt {
 }
 
 /// Times are in seconds, on the reference's scale.
-#[derive(Clone, serde::Deserialize, serde::Serialize)]
+#[derive(Clone, Debug, serde::Deserialize, serde::Serialize)]
 pub struct Correlation {
     #[serde(with = "crate::link::timing_as_seconds")]
     pub timing: Timing,

@@ -15,16 +15,12 @@ use crate::metrics::Measured;
 use crate::result::{Correlation, Run};
 use crate::spec::{Axis, Check, Correlate, Jtol, Key, Keyed, Models, Sim, Swept, Takes};
 
-/// Cases that a kit must pass. Its keys and values are all known to be sound.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-#[non_exhaustive]
+/// Cases that a kit must pass. It is made only from its text, so a report shows the very keys that were run.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
-    /// The file that it was read from.
-    pub path: Option<PathBuf>,
-    /// How the kit is checked first.
-    pub check: Check,
-    /// In the order of the file.
-    pub cases: Vec<Case>,
+    path: Option<PathBuf>,
+    check: Check,
+    cases: Vec<Case>,
 }
 
 /// One study, and the limits that its results must keep.
@@ -96,6 +92,21 @@ impl Plan {
         })
     }
 
+    /// The file that it was read from.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// How the kit is checked first.
+    pub fn check(&self) -> &Check {
+        &self.check
+    }
+
+    /// In the order of the text. There is at least one.
+    pub fn cases(&self) -> &[Case] {
+        &self.cases
+    }
+
     /// Its own file, and every file that its cases read but for the kits.
     pub fn input_files(&self) -> Vec<PathBuf> {
         let of_cases = self.cases.iter().flat_map(|case| match &case.work {
@@ -159,7 +170,7 @@ fn sim_of(keys: &Keys, folder: &Path) -> Result<Sim, Error> {
             *path = folder.join(&path).display().to_string();
         }
     }
-    sim.validate_sweep()?;
+    sim.validate_alone()?;
     Ok(sim)
 }
 

@@ -7,7 +7,7 @@ use super::origin::{FileRead, Origin};
 use crate::spec::Correlate;
 
 /// A model's wave beside a recorded one.
-#[derive(Clone, Deserialize, Serialize)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Correlation {
     /// What was asked for.

@@ -13,10 +13,10 @@ use crate::files;
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Origin {
-    /// In the order of the signal.
-    pub kits: Vec<KitModel>,
-    /// Every other file that was read.
-    pub files: Vec<PathBuf>,
+    /// In the order of the signal, each after the `[File Rev]` that it had then.
+    pub kits: Vec<(Option<String>, KitModel)>,
+    /// Every other file that was read, after the bytes that it had then.
+    pub files: Vec<(u64, PathBuf)>,
     /// What [`Lab::called_as`](crate::Lab::called_as) was told.
     pub command: Option<String>,
 }

@@ -19,7 +19,7 @@ pub struct Run {
     pub simulation: Simulation,
     /// By rising frequency. It is empty unless [`Sim::jtol`] asked for it.
     pub jitter_tolerance: Vec<TolerancePoint>,
-    /// Its kits and files.
+    /// Its kits and files. For the rows of a sweep, only the sweep has them.
     pub origin: Origin,
 }
 

@@ -13,6 +13,7 @@ use super::progress::Progress;
 use super::worker::Worker;
 use crate::error::{Crash, Error, UsageError};
 use crate::result::Origin;
+use crate::spec::USUAL_TIMEOUT;
 
 /// A model's source, for [`Lab::building_with`] to build.
 #[derive(Clone, Copy, Debug)]
@@ -71,12 +72,18 @@ impl Lab {
         self
     }
 
-    /// Takes a worker for hung once a link or a correlation has stood still for so many seconds.
+    /// Takes a worker for hung once a link or a correlation has stood still for so many seconds, and at least one.
     ///
-    /// Without it, a single run may take any time. The runs of a sweep or a plan have [`USUAL_TIMEOUT`](crate::USUAL_TIMEOUT).
+    /// Without it, a single run may take any time, and one of many has [`USUAL_TIMEOUT`]. A spec's own timeout comes first.
     pub fn timeout(mut self, seconds: u32) -> Self {
-        self.time_limit = Some(seconds);
+        self.time_limit = Some(seconds.max(1));
         self
+    }
+
+    /// For a study of many runs, which one of them must not hold up for ever.
+    pub(crate) fn of_many(&self, seconds: Option<u32>) -> Self {
+        self.clone()
+            .timeout(seconds.or(self.time_limit).unwrap_or(USUAL_TIMEOUT))
     }
 
     /// Lets specs name projects. `build` gives the .ibs file of each, and may be called from any thread.
@@ -95,9 +102,11 @@ impl Lab {
     }
 
     pub(crate) fn origin(&self, kits: Vec<KitModel>, files: Vec<PathBuf>) -> Origin {
+        let with_revision = |kit: KitModel| (kit.revision(), kit);
+        let with_size = |path: PathBuf| (path.metadata().map_or(0, |file| file.len()), path);
         Origin {
-            kits,
-            files,
+            kits: kits.into_iter().map(with_revision).collect(),
+            files: files.into_iter().map(with_size).collect(),
             command: self.command.clone(),
         }
     }
@@ -157,9 +166,8 @@ impl Lab {
     pub(crate) fn try_run<T>(
         &self,
         job: &impl Job<Output = Result<T, Error>>,
-        seconds: u32,
     ) -> Result<Result<T, Error>, Error> {
-        let output = self.run(job, Some(seconds), &|_, _| {})?;
+        let output = self.run(job, self.time_limit, &|_, _| {})?;
         Ok(output.unwrap_or_else(|crash| Err(Error::Crash(crash))))
     }
 

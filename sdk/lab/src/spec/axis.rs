@@ -53,12 +53,14 @@ const KEYS: [(&str, Swept); 12] = [
 ];
 
 impl Axis {
-    /// A run for each of these values.
+    /// A run for each of these values. For a range, use `sim.apply("sweep", "loss=3:3:9")`.
     pub fn new(name: &str, values: impl IntoIterator<Item = impl ToString>) -> Self {
-        Self {
-            name: name.into(),
-            values: values.into_iter().map(|value| value.to_string()).collect(),
-        }
+        let mut axis = Self::declared(name);
+        axis.values
+            .extend(values.into_iter().map(|value| value.to_string()));
+        // An empty list is a mistake, which must not stand for all that are declared.
+        axis.values.resize(axis.values.len().max(1), String::new());
+        axis
     }
 
     /// A run for each corner, each row of a selector, or each value that the .ami file lists for a parameter.
@@ -71,7 +73,10 @@ impl Axis {
 
     pub(crate) fn swept(&self) -> Result<Swept, UsageError> {
         let name = &self.name;
-        if let Some((_, swept)) = KEYS.into_iter().find(|(key, _)| key == name) {
+        if let Some((_, swept)) = KEYS
+            .into_iter()
+            .find(|(key, _)| *key == name.replace('_', "-"))
+        {
             return Ok(swept);
         }
         if SettingPath::parse(name) != Err(BadPath::NoEnd) {

@@ -16,6 +16,19 @@ pub trait Keyed: Default {
     /// Sets one field, as in `apply("rate", "28G")`. A field that is a list gains an entry.
     fn apply(&mut self, key: &str, text: &str) -> Result<(), Error>;
 
+    /// The keys whose fields are not at their defaults. It fails on a number that its key would refuse.
+    #[doc(hidden)]
+    fn given(&self) -> Result<Vec<&'static str>, Error>;
+
+    /// Holds fields that were set directly to the rules of their keys. Every study does this first.
+    fn validate(&self) -> Result<(), Error> {
+        let given = self.given()?;
+        for key in Self::keys().iter().filter(|key| given.contains(&key.name)) {
+            key.require_company(&given)?;
+        }
+        Ok(())
+    }
+
     /// The defaults with these keys applied in turn. It refuses keys that lack or exclude another.
     fn from_pairs<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self, Error> {
         let keys = Self::keys();
@@ -257,6 +270,12 @@ impl Refusal {
     }
 }
 
+/// The text of a field that is one number.
+pub(super) fn number_in(field: &impl serde::Serialize) -> Option<String> {
+    let value = toml::Value::try_from(field).ok()?;
+    (value.is_integer() || value.is_float()).then(|| value.to_string())
+}
+
 /// Declares a spec. Its `parts` are specs whose keys it shares, and `unkeyed` fields are set only from Rust.
 /// Each other field is written as `name: Type = parser, key;` under its one line of help.
 macro_rules! keyed {
@@ -294,6 +313,19 @@ macro_rules! keyed {
         impl $crate::spec::keys::Keyed for $spec {
             fn keys() -> Vec<$crate::spec::keys::Key> {
                 [$(<$part_type>::keys(),)* vec![$($key.named(stringify!($field), $help)),*]].concat()
+            }
+
+            fn given(&self) -> Result<Vec<&'static str>, $crate::error::Error> {
+                let usual = Self::default();
+                let mut given = Vec::new();
+                $(given.extend(self.$part.given()?);)*
+                $(if self.$field != usual.$field {
+                    given.push(stringify!($field));
+                    if let Some(text) = $crate::spec::keys::number_in(&self.$field) {
+                        usual.clone().apply(stringify!($field), &text)?;
+                    }
+                })*
+                Ok(given)
             }
 
             fn apply(&mut self, key: &str, text: &str) -> Result<(), $crate::error::Error> {

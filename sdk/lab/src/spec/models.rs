@@ -34,15 +34,15 @@ keyed! {
 }
 
 impl Models {
-    /// Takes the transmitter from this .ibs file, or from the only one in this folder.
+    /// Takes the transmitter from this .ibs file, or from the only one in this folder. The word `ideal` is no kit.
     pub fn tx(mut self, kit: impl Into<PathBuf>) -> Self {
-        self.tx = Some(Kit::At(kit.into()));
+        self.tx = Some(Kit::named(kit.into()));
         self
     }
 
     /// The same for the receiver.
     pub fn rx(mut self, kit: impl Into<PathBuf>) -> Self {
-        self.rx = Some(Kit::At(kit.into()));
+        self.rx = Some(Kit::named(kit.into()));
         self
     }
 }
@@ -57,6 +57,13 @@ pub enum Kit {
 }
 
 impl Kit {
+    fn named(path: PathBuf) -> Self {
+        match path.to_str() {
+            Some("ideal") => Self::Ideal,
+            _ => Self::At(path),
+        }
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         match self {
             Self::Ideal => None,
@@ -66,11 +73,7 @@ impl Kit {
 }
 
 pub(super) fn kit(text: &str) -> Result<Kit, Refusal> {
-    if text == "ideal" {
-        Ok(Kit::Ideal)
-    } else {
-        path(text).map(Kit::At)
-    }
+    path(text).map(Kit::named)
 }
 
 /// A place for models in a link.

@@ -6,13 +6,13 @@ use ami_host::{Corner, Fec, Modulation, Part, Phase, Ports};
 use serde::{Deserialize, Serialize};
 
 use super::axis::{Axis, Swept, axis, require_few};
-use super::keys::{Names, Refusal, keyed, many, one, switch};
+use super::keys::{Keyed, Names, Refusal, keyed, many, one, switch};
 use super::models::{Kit, Models, kit};
 use super::values::{
     Spread, Time, hertz, listed, loss, number, parsed, path, port_order, rate, setting, spread,
     symbols, time, truth, whole, word,
 };
-use crate::error::{Error, KeyError, UsageError};
+use crate::error::{Error, UsageError};
 use crate::files;
 
 /// The seconds for which one of many runs may stand still, unless more are allowed.
@@ -96,8 +96,8 @@ keyed! {
     seed: u32 = whole::<u32, 0, { u32::MAX }>, one("N").or(0).under(CONDITIONS);
     /// Run once for each value: NAME=A,B,C or NAME=FROM:STEP:TO, or NAME for all that are declared. NAME is a ‹set› path, channel, loss, rate, corner, seed, ppm, noise-density, skew, tx-model, rx-model, tx-pin or rx-pin; several flags multiply
     sweep: Vec<Axis> = axis, many("NAME=VALUES").under(CONDITIONS);
-    /// How long a run of ‹sweep› or ‹jtol› may stand still before it counts as hung
-    timeout: u32 = whole::<u32, 1, { u32::MAX }>, one("SECONDS").or(USUAL_TIMEOUT).needs(&["sweep", "jtol"]).under(CONDITIONS);
+    /// How long a run of ‹sweep› or ‹jtol› may stand still before it counts as hung [default: 120]
+    timeout: Option<u32> = whole::<u32, 1, { u32::MAX }>, one("SECONDS").needs(&["sweep", "jtol"]).under(CONDITIONS);
 
     /// The error rate at which the statistical eye is measured, and that a trial of ‹jtol› must keep within
     error_rate: f64 = number, one("P").or("1e-12").under(RESULTS);
@@ -233,12 +233,9 @@ impl Sim {
         files::refuse_to_overwrite(&named, saved, &self.input_files())
     }
 
-    /// Finds the mistakes in the rate and the sweep that need neither a kit nor a file to be seen.
-    pub(crate) fn validate_sweep(&self) -> Result<(), Error> {
-        if self.jtol.is_some() && !self.sweep.is_empty() {
-            let [key, other] = ["jtol", "sweep"].map(String::from);
-            return Err(KeyError::Excludes { key, other }.into());
-        }
+    /// Finds the mistakes that need neither a kit nor a file to be seen.
+    pub(crate) fn validate_alone(&self) -> Result<(), Error> {
+        self.validate()?;
 
         let mut has_rate = self.rate.is_some();
         for (index, axis) in self.sweep.iter().enumerate() {

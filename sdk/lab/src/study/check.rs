@@ -1,6 +1,6 @@
 //! The static checks of some files, and the conformance checks of the models that they name.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ami_format::ami::AmiFile;
 use ami_format::ami::reserved::Name;
@@ -16,7 +16,7 @@ use crate::error::{Error, UsageError};
 use crate::files;
 use crate::result::{Checked, ModelCheck};
 use crate::runner::{Job, Lab, Progress, Watcher};
-use crate::spec::Check;
+use crate::spec::{Check, Keyed};
 
 #[derive(Deserialize, Serialize)]
 pub struct CheckJob {
@@ -38,8 +38,18 @@ impl Job for CheckJob {
 impl Lab {
     /// Checks .ibs, .ami, .pkg and .ebd files, or folders of kits, and then runs the models that they name.
     pub fn check(&self, paths: &[impl AsRef<Path>], check: &Check) -> Result<Checked, Error> {
+        if paths.is_empty() {
+            return Err(UsageError::NothingToCheck.into());
+        }
+        let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().into()).collect();
+        self.check_any(&paths, check)
+    }
+
+    /// A plan with ideal ends has no kit.
+    pub(super) fn check_any(&self, paths: &[PathBuf], check: &Check) -> Result<Checked, Error> {
+        check.validate()?;
         let mut checked = Checked::default();
-        for path in paths.iter().map(AsRef::as_ref) {
+        for path in paths {
             let found = if path.is_dir() {
                 files::ibis_files_in(path)
             } else {

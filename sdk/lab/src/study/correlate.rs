@@ -16,11 +16,12 @@ use crate::error::{Error, UsageError};
 use crate::files::{self, Draft};
 use crate::result::{Correlation, FileRead};
 use crate::runner::{Job, Lab, Progress, Watcher};
-use crate::spec::Correlate;
+use crate::spec::{Correlate, Keyed};
 
 impl Lab {
     /// Holds one model against a circuit's waveforms, which may be of any length.
     pub fn correlate(&self, spec: &Correlate) -> Result<Correlation, Error> {
+        spec.validate()?;
         let saved = files::saved_in(&spec.save, &[Correlate::SAVED])?;
         files::refuse_to_overwrite(
             &[(&spec.report, "html")],

@@ -64,7 +64,9 @@ impl Lab {
             };
             let mut facts = Datasheet::default();
             if subject.has_library() {
-                facts = self.try_run(&DatasheetJob(subject), rigour.timeout)??;
+                facts = self
+                    .of_many(Some(rigour.timeout))
+                    .try_run(&DatasheetJob(subject))??;
             }
             let models = shipped
                 .iter()

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::assembly::Assembly;
 use super::tolerance;
 use crate::error::{Error, UsageError};
-use crate::result::{FileRead, Run};
+use crate::result::{FileRead, Origin, Run};
 use crate::runner::{Job, Lab, Progress, Watcher};
 use crate::spec::Sim;
 
@@ -59,7 +59,10 @@ fn drop_arrays(simulation: &mut Simulation) {
 
 impl LinkJob {
     pub fn into_run(self, lab: &Lab, simulation: Simulation) -> Run {
-        let origin = lab.origin(self.assembly.kits(), self.assembly.sim.input_files());
+        let origin = match self.is_a_row {
+            true => Origin::default(),
+            false => lab.origin(self.assembly.kits(), self.assembly.sim.input_files()),
+        };
         Run {
             origin,
             sim: self.assembly.sim,
@@ -76,13 +79,17 @@ impl Lab {
             return Err(UsageError::SweepAsOneRun.into());
         }
         sim.refuse_to_overwrite()?;
-        sim.validate_sweep()?;
+        sim.validate_alone()?;
         let wanted = tolerance::wanted(self, sim)?;
         let assembly = Assembly::new(self, sim.clone())?;
         assembly.validate()?;
 
-        let mut run = self.run_link(assembly.clone())?;
-        run.jitter_tolerance = tolerance::search(self, &assembly, &wanted)?;
+        if wanted.is_empty() {
+            return self.run_link(assembly);
+        }
+        let lab = self.of_many(sim.timeout);
+        let mut run = lab.run_link(assembly.clone())?;
+        run.jitter_tolerance = tolerance::search(&lab, &assembly, &wanted)?;
         Ok(run)
     }
 

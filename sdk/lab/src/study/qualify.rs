@@ -14,7 +14,7 @@ use crate::files::ibs_of;
 use crate::plan::{Case, Plan, Work};
 use crate::result::Checked;
 use crate::runner::{Lab, Progress};
-use crate::spec::{Kit, Models, USUAL_TIMEOUT};
+use crate::spec::{Kit, Models};
 
 impl Lab {
     /// Checks the kits of `subject`, and then runs every case, whatever becomes of the others.
@@ -27,12 +27,13 @@ impl Lab {
         let paths = Vec::from_iter(paths);
 
         self.tell(Progress::CheckingKits(&paths));
-        let check = self.quiet().check(&paths, &plan.check)?;
+        let check = self.quiet().check_any(&paths, plan.check())?;
         let cases = self.run_cases(plan, &ends.as_models(subject))?;
         Ok(qualification(self, plan, check, cases, kits))
     }
 
     /// Runs every case on a kit that has had its `check`. The kit takes each open end that it has a model for.
+    #[doc(hidden)]
     pub fn qualify_checked(
         &self,
         plan: &Plan,
@@ -50,20 +51,18 @@ impl Lab {
         plan: &Plan,
         subject: &Models,
     ) -> Result<Vec<CaseResult>, Error> {
-        let lab = self
-            .quiet()
-            .timeout(self.time_limit.unwrap_or(USUAL_TIMEOUT));
+        let lab = self.quiet().of_many(None);
         let run = |case: &Case| {
             let start = Instant::now();
-            let outcome = lab.run_case(case, subject);
+            let outcome = Error::of_one_run(lab.run_case(case, subject))?;
             self.require_not_stopped()?;
             let seconds = start.elapsed().as_secs_f64();
             Ok(CaseResult::judge(case, outcome, seconds))
         };
 
-        let total = plan.cases.len();
+        let total = plan.cases().len();
         self.tell(Progress::Cases { total });
-        self.map(&plan.cases, run, |result, done| {
+        self.map(plan.cases(), run, |result, done| {
             self.tell(Progress::Case {
                 name: &result.case.name,
                 passed: result.passed(),
@@ -123,7 +122,7 @@ impl Lab {
         }
 
         let find = |case: &Case| Ends::find(self, case.models()).ok();
-        let named = plan.cases.iter().filter_map(find);
+        let named = plan.cases().iter().filter_map(find);
         for kit in named.flat_map(|ends| ends.kits()) {
             if !kits.contains(&kit) {
                 kits.push(kit);

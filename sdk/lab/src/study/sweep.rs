@@ -22,16 +22,17 @@ impl Lab {
             return Err(UsageError::NothingToSweep.into());
         }
         sim.refuse_to_overwrite()?;
-        sim.validate_sweep()?;
+        sim.validate_alone()?;
 
         let grid = Grid::new(self, sim)?;
         grid.validate(self)?;
-        let runs = self.run_all(&grid)?;
+        let lab = self.of_many(sim.timeout);
+        let runs = lab.run_all(&grid)?;
         let best = best_of(&runs);
 
         let repeated = best.filter(|_| sim.wants_pictures() || sim.wants_waves());
-        let best_in_full = repeated.map(|best| self.quiet().run_link(grid.at(&runs[best].values)?));
-        self.require_not_stopped()?;
+        let best_in_full = repeated.map(|best| lab.quiet().run_link(grid.at(&runs[best].values)?));
+        let best_in_full = best_in_full.map(Error::of_one_run).transpose()?;
 
         let origin = self.origin(grid.common.kits(), sim.input_files());
         Ok(Sweep {
@@ -45,14 +46,13 @@ impl Lab {
     }
 
     fn run_all(&self, grid: &Grid) -> Result<Vec<SweepRun>, Error> {
-        let seconds = grid.common.sim.timeout.max(self.time_limit.unwrap_or(0));
         let run = |values: &Vec<String>| {
             let job = LinkJob {
                 assembly: grid.at(values)?,
                 is_a_row: true,
             };
             let result = self
-                .try_run(&job, seconds)?
+                .try_run(&job)?
                 .map(|(simulation, _)| job.into_run(self, simulation));
             Ok(SweepRun {
                 values: values.clone(),

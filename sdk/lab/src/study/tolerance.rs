@@ -71,16 +71,12 @@ pub fn search(
     assembly: &Assembly,
     wanted: &[Wanted],
 ) -> Result<Vec<TolerancePoint>, Error> {
-    if wanted.is_empty() {
-        return Ok(Vec::new());
-    }
-    let seconds = assembly.sim.timeout.max(lab.time_limit.unwrap_or(0));
     let point = |&Wanted { hertz, mask_ui }: &Wanted| {
         let job = ToleranceJob {
             assembly: assembly.clone(),
             hertz,
         };
-        match lab.try_run(&job, seconds)? {
+        match lab.try_run(&job)? {
             Ok(amplitude_ui) => Ok(TolerancePoint {
                 hertz,
                 amplitude_ui,

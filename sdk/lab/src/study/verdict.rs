@@ -13,7 +13,7 @@ use crate::plan::{Case, Limit};
 use crate::result::{Checked, Correlation, Origin, Run, Sweep};
 
 /// How a kit fared under a plan.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Qualification {
     /// The checks that come first.
@@ -34,7 +34,7 @@ impl Qualification {
 }
 
 /// The result of the study of a case.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub enum Outcome {
     /// One run, with any jitter tolerance.
     Link(Box<Run>),
@@ -45,7 +45,7 @@ pub enum Outcome {
 }
 
 /// How one case ended.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct CaseResult {
     /// As the plan has it.

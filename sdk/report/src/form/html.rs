@@ -70,17 +70,12 @@ pub fn origin(origin: &Origin) -> Markup {
         row("SDK", concat!("ami-sdk ", env!("CARGO_PKG_VERSION"))),
     ];
 
-    for kit in &origin.kits {
-        let revision = kit.revision().unwrap_or("unknown".into());
-        rows.push(row!(
-            "Kit",
-            "{}, version {revision}, model {}",
-            files::name_of(&kit.ibs),
-            kit.name
-        ));
+    for (revision, kit) in &origin.kits {
+        let revision = revision.as_deref().unwrap_or("unknown");
+        let (file, model) = (files::name_of(&kit.ibs), &kit.name);
+        rows.push(row!("Kit", "{file}, version {revision}, model {model}"));
     }
-    for path in &origin.files {
-        let size = path.metadata().map_or(0, |file| file.len());
+    for (size, path) in &origin.files {
         rows.push(row!("File", "{}, {size} bytes", files::name_of(path)));
     }
     rows.extend(origin.command.iter().map(|command| row("Command", command)));

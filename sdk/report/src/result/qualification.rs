@@ -80,7 +80,7 @@ impl Report for Qualification {
 
 pub fn kit_names(qualification: &Qualification) -> Vec<String> {
     let kits = qualification.origin.kits.iter();
-    kits.map(|kit| name_of(&kit.ibs)).dedup().collect()
+    kits.map(|(_, kit)| name_of(&kit.ibs)).dedup().collect()
 }
 
 fn line(result: &CaseResult) -> String {

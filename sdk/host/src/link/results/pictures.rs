@@ -22,7 +22,7 @@ type Outline = Vec<(f64, f64)>;
 
 /// What is seen after one block of a trial library.
 #[doc(hidden)]
-#[derive(Clone, serde::Deserialize, serde::Serialize)]
+#[derive(Clone, Debug, serde::Deserialize, serde::Serialize)]
 pub struct Inside {
     /// With the name of its end.
     pub block: String,

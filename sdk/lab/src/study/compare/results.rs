@@ -23,7 +23,7 @@ pub fn compare(
     found: &mut Comparison,
 ) -> Result<(), Error> {
     let subject = models_of_kit(&new.ibs)?;
-    for case in &plan.cases {
+    for case in plan.cases() {
         let own = case.models();
         let has_place =
             subject.tx.is_some() && own.tx.is_none() || subject.rx.is_some() && own.rx.is_none();

@@ -11,11 +11,15 @@ use crate::error::{Error, UsageError};
 use crate::files;
 use crate::result::Fitted;
 use crate::runner::Lab;
-use crate::spec::Fit;
+use crate::spec::{Fit, Keyed};
 
 impl Lab {
     /// Fits the files of `spec`. No model runs, so it needs no worker.
     pub fn fit(&self, spec: &Fit) -> Result<Fitted, Error> {
+        spec.validate()?;
+        if let Some(unit) = &spec.unit {
+            Fit::default().apply("unit", unit)?;
+        }
         if spec.files.is_empty() {
             return Err(UsageError::NothingToFit.into());
         }

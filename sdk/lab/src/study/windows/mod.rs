@@ -98,7 +98,8 @@ fn run(lab: &Lab, subject: &Subject, dlls: &[PathBuf]) -> Result<Found, Error> {
     };
 
     let trials = if subject.has_library() {
-        match lab.try_run(&TrialsJob(subject.clone()), subject.rigour.timeout)? {
+        let lab = lab.of_many(Some(subject.rigour.timeout));
+        match lab.try_run(&TrialsJob(subject.clone()))? {
             Ok(trials) => trials,
             Err(cause) => {
                 return not_run(&format!(
