@@ -126,11 +126,8 @@ pub fn skip(reason: &str, ci_installs_it: bool) {
         !(ci_installs_it && std::env::var_os("CI").is_some()),
         "CI must not skip: {reason}"
     );
-    let _ = writeln!(
-        std::io::stderr(),
-        "skipped in {}: {reason}",
-        std::thread::current().name().unwrap_or("main")
-    );
+    let test = std::thread::current().name().unwrap_or("main").to_owned();
+    let _ = writeln!(std::io::stderr(), "skipped in {test}: {reason}");
 }
 
 /// Whether a program that CI installs answers; if not, the test is said to be skipped.
@@ -140,14 +137,8 @@ pub fn has_tool(program: impl AsRef<OsStr>, arguments: &[&str]) -> bool {
         .output()
         .is_ok_and(|output| output.status.success());
     if !answers {
-        skip(
-            &format!(
-                "`{} {}` does not run",
-                program.as_ref().display(),
-                arguments.join(" ")
-            ),
-            true,
-        );
+        let command = format!("{} {}", program.as_ref().display(), arguments.join(" "));
+        skip(&format!("`{command}` does not run"), true);
     }
     answers
 }
@@ -169,15 +160,9 @@ pub fn circuit(name: &str) -> PathBuf {
 /// The blocks of code of a page in one language.
 pub fn blocks_of(page: &str, language: &str) -> Vec<String> {
     let page = std::fs::read_to_string(root().join(page)).expect("a page");
-    let starts = page
-        .split(&format!("```{language}\n"))
-        .skip(1)
-        .map(str::to_owned)
-        .collect::<Vec<_>>();
-    starts
-        .iter()
-        .map(|rest| rest.split("```").next().unwrap_or_default().into())
-        .collect()
+    let fence = format!("```{language}\n");
+    let block = |rest: &str| rest.split("```").next().unwrap_or_default().into();
+    page.split(&fence).skip(1).map(block).collect()
 }
 
 /// The text of one of our own small files.
@@ -197,12 +182,8 @@ pub fn ami_with_old_habits() -> String {
 /// A folder with every fixture, and the C model that `link.ibs` names, compiled with these flags.
 pub fn c_kit(flags: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().expect("a temporary folder");
-    for entry in root()
-        .join("ffi-tests/fixtures")
-        .read_dir()
-        .expect("the fixtures")
-        .flatten()
-    {
+    let fixtures = root().join("ffi-tests/fixtures").read_dir();
+    for entry in fixtures.expect("the fixtures").flatten() {
         std::fs::copy(entry.path(), folder.path().join(entry.file_name())).expect("a copy");
     }
     let mut compile = Command::new("cc");
@@ -259,11 +240,8 @@ pub fn ibischk(file: &Path) -> Option<String> {
         .args(["-caution", "-numbered"])
         .args(kind)
         .arg(file.file_name()?);
-    Some(
-        run(command.current_dir(file.parent()?))
-            .says("IBISCHK")
-            .stdout,
-    )
+    let finished = run(command.current_dir(file.parent()?));
+    Some(finished.says("IBISCHK").stdout)
 }
 
 /// The command under test, and a folder for what it builds. Make one with [`cli!`].
@@ -376,12 +354,8 @@ impl Cli {
 
         // Another test may have the command build it again.
         if built.insert(model.into()) {
-            self.run(
-                &workspace_of(model),
-                &format!("check --static -p {model}"),
-                &[],
-            )
-            .exits(0);
+            let arguments = format!("check --static -p {model}");
+            self.run(&workspace_of(model), &arguments, &[]).exits(0);
             std::fs::create_dir_all(&copy).expect("a folder");
             let kit = Path::new(self.scratch).join("ami-build/kits").join(model);
             run(Command::new("cp").arg("-R").arg(kit.join(".")).arg(&copy)).exits(0);

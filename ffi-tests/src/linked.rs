@@ -91,14 +91,7 @@ fn add_model(source: &Path, models: &[(&str, Exported)], folder: &Path) -> Model
 
     let library = format!("{name}_linux_x86_64.so");
     ami_host::kit::loader::link(&library, *exported);
-    let Analog {
-        buffer,
-        pairs,
-        pins,
-        variants,
-        submodels,
-        ..
-    } = analog_of(source);
+    let analog = analog_of(source);
     Model {
         name: (*name).into(),
         algorithm: Algorithm {
@@ -108,10 +101,10 @@ fn add_model(source: &Path, models: &[(&str, Exported)], folder: &Path) -> Model
             libraries: vec![("Linux_rustc_64".into(), library)],
         },
         repeats: ami.reserved("Repeater_Type").is_some(),
-        buffer,
-        pairs,
-        pins,
-        variants,
-        submodels,
+        buffer: analog.buffer,
+        pairs: analog.pairs,
+        pins: analog.pins,
+        variants: analog.variants,
+        submodels: analog.submodels,
     }
 }

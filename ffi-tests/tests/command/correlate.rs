@@ -23,14 +23,9 @@ fn record(kits: &Kits, name: &str, span_ui: [f64; 2], seed: f64, volts: impl Fn(
     let next = |time: &f64| Some(time + 1e-12 * (1.0 + 0.8 * (seed + time * 7e11).sin()));
     let times = std::iter::successors(Some(span_ui[0] * UI), next)
         .take_while(|time| *time < span_ui[1] * UI);
-    fs::write(
-        kits.file(name),
-        "time,v\n".to_owned()
-            + &times
-                .map(|time| format!("{time:e},{:.8}\n", volts(time)))
-                .collect::<String>(),
-    )
-    .unwrap();
+    let rows = times.map(|time| format!("{time:e},{:.8}\n", volts(time)));
+    let text = "time,v\n".to_owned() + &rows.collect::<String>();
+    fs::write(kits.file(name), text).unwrap();
 }
 
 fn bench(reserved: &str) -> Kits {
@@ -174,31 +169,14 @@ fn the_start_is_ignored_as_the_model_or_its_user_asks() {
 #[test]
 fn a_model_adapts_to_the_channel_that_init_is_given() {
     let kits = bench("");
-    fs::write(
-        kits.file("channel.csv"),
-        (0..99)
-            .map(|row| {
-                format!(
-                    "{}e-12,{}\n",
-                    f64::from(row) * 3.125,
-                    f64::from(row == 9) * 0.25 / 3.125e-12
-                )
-            })
-            .collect::<String>(),
-    )
-    .unwrap();
+    let volts = |row: i32| f64::from(row == 9) * 0.25 / 3.125e-12;
+    let rows = (0..99).map(|row| format!("{}e-12,{}\n", f64::from(row) * 3.125, volts(row)));
+    fs::write(kits.file("channel.csv"), rows.collect::<String>()).unwrap();
     record(&kits, "out.csv", [0.0, 200.0], 1.0, |time| 0.4 * wave(time));
 
     for flags in ["", "--init-only rx"] {
-        assert!(
-            number(
-                &figures(
-                    &kits,
-                    &format!("--set habit=adapts --channel channel.csv {flags}")
-                ),
-                "rms_error_percent"
-            ) < 0.02
-        );
+        let adapting = format!("--set habit=adapts --channel channel.csv {flags}");
+        assert!(number(&figures(&kits, &adapting), "rms_error_percent") < 0.02);
     }
 }
 
@@ -239,14 +217,8 @@ fn what_is_wrong_is_named() {
             .says("out.csv")
             .says(cause);
     }
-    assert!(
-        kits.file("saved")
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .next()
-            .is_none()
-    );
+    let saved = kits.file("saved").read_dir();
+    assert_eq!(saved.into_iter().flatten().count(), 0);
 }
 
 #[test]

@@ -295,14 +295,8 @@ fn every_model_of_a_selector_is_checked_the_default_first() {
 #[test]
 fn an_input_that_cannot_be_varied_is_named_until_it_is_set() {
     let with_one_value = |flags: &str| {
-        check_edited(
-            "NONE",
-            "link.ami",
-            "(Range -0.25 -0.5 0)",
-            "(Value -0.25)",
-            flags,
-        )
-        .to_string()
+        let (range, value) = ("(Range -0.25 -0.5 0)", "(Value -0.25)");
+        check_edited("NONE", "link.ami", range, value, flags).to_string()
     };
 
     assert!(with_one_value("").contains("a list: echo. Try other values with --set echo=VALUE"));

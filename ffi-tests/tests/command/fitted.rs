@@ -109,15 +109,9 @@ fn the_tutorial_goes_from_csv_files_to_a_correlated_package() {
             .iter()
             .all(|text| !bytes.contains(text))
     );
-    assert_eq!(
-        run(std::process::Command::new("nm")
-            .args(["-D", "--defined-only"])
-            .arg(&library))
-        .stdout
-        .lines()
-        .count(),
-        3
-    );
+    let mut nm = std::process::Command::new("nm");
+    let symbols = run(nm.args(["-D", "--defined-only"]).arg(&library));
+    assert_eq!(symbols.stdout.lines().count(), 3);
     project
         .run("sim --rate 28G --rx kits/my_rx --probe ctle")
         .exits(2)
@@ -372,14 +366,8 @@ fn a_file_for_each_setting_is_taken_in_the_order_of_its_number() {
         fs::write(folder.path().join(format!("=<b>,{code}.csv")), rows).unwrap();
     }
 
-    let result = cli!()
-        .run(
-            folder.path(),
-            "fit =<b>,1.csv =<b>,10.csv =<b>,2.csv --json --report a.html",
-            &[],
-        )
-        .exits(0)
-        .json();
+    let arguments = "fit =<b>,1.csv =<b>,10.csv =<b>,2.csv --json --report a.html";
+    let result = cli!().run(folder.path(), arguments, &[]).exits(0).json();
     let gains: Vec<f64> = result["curves"]
         .as_array()
         .unwrap()

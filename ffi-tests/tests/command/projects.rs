@@ -406,28 +406,11 @@ fn a_package_is_reproducible_and_refused_when_a_check_fails() {
 
     let first = fs::read(&zip).unwrap();
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(&first)).unwrap();
-    let names: Vec<String> = (0..archive.len())
-        .map(|index| {
-            archive
-                .by_index(index)
-                .unwrap()
-                .enclosed_name()
-                .unwrap()
-                .display()
-                .to_string()
-        })
-        .collect();
-    assert_eq!(
-        names[1..],
-        [
-            ".ami",
-            ".ibs",
-            "_guide.html",
-            "_linux_x86_64.so",
-            "_parameters.html"
-        ]
-        .map(|end| format!("shipped/shipped{end}"))
-    );
+    let names = archive.file_names().map(|name| name.unwrap().into_owned());
+    let names: Vec<String> = names.collect();
+    let ends = ".ami .ibs _guide.html _linux_x86_64.so _parameters.html".split(' ');
+    let expected: Vec<String> = ends.map(|end| format!("shipped/shipped{end}")).collect();
+    assert_eq!(names[1..], expected);
     assert!(
         archive.by_index(4).unwrap().size() < 1_000_000,
         "the debug library was packaged"

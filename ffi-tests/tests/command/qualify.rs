@@ -143,12 +143,9 @@ fn a_correlation_is_a_case() {
     let kit = c_kit("-DFAULT=NONE");
     let input = |sample: i32| f64::from((sample.max(0) / 32).pow(2) % 61 % 2) - 0.5;
     let row = |sample: i32| {
-        format!(
-            "{:e},{},{}\n",
-            f64::from(sample) / 32e10,
-            input(sample),
-            input(sample) - 0.25 * input(sample - 32)
-        )
+        let time = f64::from(sample) / 32e10;
+        let output = input(sample) - 0.25 * input(sample - 32);
+        format!("{time:e},{},{output}\n", input(sample))
     };
     let waves: String = (0..20_000).map(row).collect();
     fs::write(

@@ -74,14 +74,8 @@ fn a_wrong_sweep_is_refused_before_any_run() {
         ("rx.gian_db", "nearest is `gain_db`"),
     ] {
         let flags = format!("sim --rate 10G --rx {{}} --sweep {sweep}");
-        assert!(
-            cli!()
-                .run(root(), &flags, &[&cli!().trial("gain")])
-                .exits(2)
-                .says(message)
-                .stdout
-                .is_empty()
-        );
+        let refused = cli!().run(root(), &flags, &[&cli!().trial("gain")]);
+        assert_eq!(refused.exits(2).says(message).stdout, "");
     }
 }
 
@@ -208,14 +202,9 @@ fn the_command_plots_training_keeps_the_budget_and_leaves_no_file() {
 #[test]
 fn settings_are_checked_against_the_ami_file() {
     let refused = |arguments: &str, message: &str| {
-        cli!()
-            .run(
-                root(),
-                &format!("sim --rx {{}} {arguments}"),
-                &[&cli!().trial("gain")],
-            )
-            .exits(2)
-            .says(message)
+        let arguments = format!("sim --rx {{}} {arguments}");
+        let refused = cli!().run(root(), &arguments, &[&cli!().trial("gain")]);
+        refused.exits(2).says(message)
     };
     refused("--rate 10G --set rx.gian_db=1", "the nearest is `gain_db`");
     refused("--rate 10G --set rx.gain_db=13", "a number from -12 to 12");

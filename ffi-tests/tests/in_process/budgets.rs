@@ -193,34 +193,13 @@ fn declared_and_returned_budgets_count_and_can_be_left_out() {
     assert!(from_tx.run().unwrap().notes[0].contains("never returned Tx_DCD"));
 
     let from_rx = link.rx(kits.add("rx", MATCHED, declared));
-    assert_width(from_rx.clone().without(Part::Noise), 0.9);
-    assert_width(
-        from_rx
-            .clone()
-            .without(Part::Noise)
-            .corner(ami_host::Corner::Slow),
-        0.8,
-    );
-    assert_abs_diff_eq!(
-        from_rx
-            .clone()
-            .without(Part::Jitter)
-            .run()
-            .unwrap()
-            .eye_height,
-        0.8,
-        epsilon = 0.001
-    );
-    assert_abs_diff_eq!(
-        from_rx
-            .without(Part::Noise)
-            .without(Part::Jitter)
-            .run()
-            .unwrap()
-            .eye_height,
-        1.0,
-        epsilon = 1e-9
-    );
+    let quiet = from_rx.clone().without(Part::Noise);
+    assert_width(quiet.clone(), 0.9);
+    assert_width(quiet.clone().corner(ami_host::Corner::Slow), 0.8);
+
+    let height = |link: Link| link.without(Part::Jitter).run().unwrap().eye_height;
+    assert_abs_diff_eq!(height(from_rx), 0.8, epsilon = 0.001);
+    assert_abs_diff_eq!(height(quiet), 1.0, epsilon = 1e-9);
 }
 
 #[test]

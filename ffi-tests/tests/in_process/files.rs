@@ -165,14 +165,8 @@ fn sections_nest_and_the_comment_character_can_change_inside_a_table() {
             .collect::<Vec<_>>(),
         ["Voltage Range", "Pulldown", "Pullup", "Ramp"]
     );
-    assert_eq!(
-        driver
-            .child("Pulldown")
-            .unwrap()
-            .lines()
-            .collect::<Vec<_>>(),
-        ["-1.2 -24m NA NA", "2.4 48m NA NA"]
-    );
+    let rows: Vec<_> = driver.child("Pulldown").unwrap().lines().collect();
+    assert_eq!(rows, ["-1.2 -24m NA NA", "2.4 48m NA NA"]);
     assert_eq!(driver.subparameter("Vmeas"), Some("0.6"));
 }
 
@@ -214,17 +208,9 @@ fn an_ibis_5_0_ami_file_is_read() {
         (Some(Version::V5_0), true)
     );
     let strength = ami.parameters()[3].1;
-    assert_eq!(
-        (&strength.format, &strength.default),
-        (
-            &Format::Range {
-                typ: 3.0,
-                min: 0.0,
-                max: f64::INFINITY
-            },
-            &Some(Value::Number(5.0))
-        )
-    );
+    let (typ, min, max) = (3.0, 0.0, f64::INFINITY);
+    assert_eq!(strength.format, Format::Range { typ, min, max });
+    assert_eq!(strength.default, Some(Value::Number(5.0)));
     assert_eq!(
         ami.input_string(&[]).unwrap(),
         r#"(old_tx (Strength 5) (type "b") (taps (-1 -0.1) (0 0.8)))"#
@@ -311,15 +297,9 @@ fn damaged(name: &'static str) -> impl Strategy<Value = Vec<u8>> {
     prop::collection::vec(edit, 1..8).prop_map(move |edits| {
         let mut bytes = fixture(name).into_bytes();
         for (at, cut, from, length, typed) in edits {
-            let (at, copied) = (
-                at.index(bytes.len()),
-                bytes
-                    .iter()
-                    .copied()
-                    .skip(from.index(bytes.len()))
-                    .take(length)
-                    .collect::<Vec<_>>(),
-            );
+            let at = at.index(bytes.len());
+            let rest = bytes.iter().copied().skip(from.index(bytes.len()));
+            let copied: Vec<u8> = rest.take(length).collect();
             bytes.splice(
                 at..bytes.len().min(at + cut),
                 copied.into_iter().chain(typed.bytes()),

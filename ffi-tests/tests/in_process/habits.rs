@@ -22,16 +22,8 @@ fn under_ibis_5_0_the_output_of_init_feeds_get_wave() {
             "(AMI_Version (Usage Info) (Type String) (Value \"7.2\"))",
             "",
         );
-        assert_abs_diff_eq!(
-            plain()
-                .rx(rx)
-                .set("rx.habit", "halves")
-                .run()
-                .unwrap()
-                .eye_height,
-            volts,
-            epsilon = 1e-9
-        );
+        let run = plain().rx(rx).set("rx.habit", "halves").run().unwrap();
+        assert_abs_diff_eq!(run.eye_height, volts, epsilon = 1e-9);
     }
 }
 

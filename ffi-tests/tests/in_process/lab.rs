@@ -205,14 +205,8 @@ fn white_noise_gives_the_bit_errors_and_the_codewords_of_the_closed_forms() {
         (clean.bit_error_rate_bound.unwrap() - 2.996 / 5000.0).abs() < 1e-6
             && clean.bursts.is_empty()
     );
-    assert_eq!(
-        lossless()
-            .modulation(Modulation::pam(6).unwrap())
-            .run()
-            .unwrap()
-            .bit_errors,
-        None
-    );
+    let pam6 = lossless().modulation(Modulation::pam(6).unwrap());
+    assert_eq!(pam6.run().unwrap().bit_errors, None);
 }
 
 #[test]
@@ -279,24 +273,11 @@ fn precoding_turns_each_burst_of_a_dfe_into_two_errors() {
 #[ignore = "it simulates 100 million symbols; .ci/run includes it"]
 fn a_run_without_a_failed_codeword_foretells_one_a_hundred_times_as_long() {
     let link = dfe(0.85, 0.31).fec(Fec::Kp4, 1);
-    let long = link
-        .clone()
-        .symbols(100_000_000)
-        .run()
-        .unwrap()
-        .fec
-        .unwrap();
+    let codewords = |link: Link| link.run().unwrap().fec.unwrap();
+    let long = codewords(link.clone().symbols(100_000_000));
     let counted = long.failed as f64 / long.codewords as f64;
 
-    let short = (1..=6).map(|seed| {
-        link.clone()
-            .seed(seed)
-            .symbols(1_000_000)
-            .run()
-            .unwrap()
-            .fec
-            .unwrap()
-    });
+    let short = (1..=6).map(|seed| codewords(link.clone().seed(seed).symbols(1_000_000)));
     let estimates: Vec<f64> = short
         .filter(|fec| fec.failed == 0)
         .map(|fec| fec.codeword_error_rate.unwrap())

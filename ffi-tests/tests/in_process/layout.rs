@@ -210,29 +210,21 @@ fn a_crate_depends_only_on_those_below_it() {
         let dependencies = manifest.split("[dev-dependencies]").next().unwrap();
 
         for above in &crates[..place] {
-            let package = format!(
-                "
-ami-{}",
-                above["sdk/".len()..].replace("ami", "sdk")
-            );
+            let package = format!("\nami-{}", above["sdk/".len()..].replace("ami", "sdk"));
             assert!(!dependencies.contains(&package), "{name} uses {above}");
         }
-        assert_eq!(
-            manifest.contains(
-                "
-clap"
-            ),
-            name == "sdk/cli",
-            "{name}"
-        );
+        let has_clap = manifest.contains("\nclap");
+        assert_eq!(has_clap, name == "sdk/cli", "{name}");
     }
 }
 
 #[test]
 fn only_the_command_speaks_of_flags_and_each_marked_key_is_one() {
     let keys = [Sim::keys(), Check::keys(), Correlate::keys(), Fit::keys()];
-    // `Lab::compare` takes its plan as an argument.
-    let is_key = |name: &str| name == "plan" || keys.iter().flatten().any(|key| key.name == name);
+    // These two belong to no spec: one is an argument of `Lab::compare`, and the other of a build.
+    let others = ["plan", "ami_version"];
+    let is_key =
+        |name: &str| others.contains(&name) || keys.iter().flatten().any(|key| key.name == name);
 
     for name in crates().iter().filter(|name| *name != "sdk/cli") {
         for (module, line) in code_of(name) {

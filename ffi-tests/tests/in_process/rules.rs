@@ -214,16 +214,8 @@ fn each_rule_catches_its_fixture_as_ibischk_does() {
         fs::write(kit.path().join(name), clean.replace(old, &new)).unwrap();
         let findings = check_file(&checked, true);
         // The block of trees, the old version and training by impulse bring findings of their own.
-        let expected = [
-            code,
-            "I027",
-            "A015",
-            if new.contains("\"Both\"") {
-                "L003"
-            } else {
-                code
-            },
-        ];
+        let is_both = new.contains("\"Both\"");
+        let expected = [code, "I027", "A015", if is_both { "L003" } else { code }];
         let others = findings
             .iter()
             .filter(|finding| !expected.contains(&&*finding.code.to_string()));

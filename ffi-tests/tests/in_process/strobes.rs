@@ -2,7 +2,7 @@
 
 use ami_host::{Channel, Device, Link};
 use approx::assert_abs_diff_eq;
-use ffi_tests::{Kits, Leg, MATCHED, assert_refused, number, root, sim};
+use ffi_tests::{Kits, MATCHED, assert_refused, number, root, sim};
 
 use crate::kit;
 
@@ -70,15 +70,8 @@ fn an_ideal_strobe_gives_one_tick_an_edge_under_noise_and_any_skew() {
     assert_eq!(link.clone().noise_density(3e-6).run().unwrap().errors, 0);
 
     for skew_ui in [-40.0, 3.0, 99.0] {
-        assert!(
-            link.clone()
-                .skew(skew_ui / 6.4e9)
-                .run()
-                .unwrap()
-                .errors
-                .abs_diff(5000)
-                < 300
-        );
+        let run = link.clone().skew(skew_ui / 6.4e9).run().unwrap();
+        assert!(run.errors.abs_diff(5000) < 300);
     }
 }
 
@@ -99,15 +92,9 @@ fn the_ticks_of_a_strobes_receiver_are_the_instants() {
 fn a_single_ended_link_has_one_legs_swing_and_its_middle_as_dc_offset() {
     // 0 or 1.1 V through 34 ohms, into 48 ohms to 1.1 V.
     let kits = Kits::new();
-    let tx = kits.add(
-        "tx",
-        Leg {
-            volts: 1.1,
-            ohms: 34.0,
-            ..MATCHED
-        },
-        "",
-    );
+    let mut leg = MATCHED;
+    (leg.volts, leg.ohms) = (1.1, 34.0);
+    let tx = kits.add("tx", leg, "");
     let link = memory().tx(tx).set("rx.dfe.mode", "Off");
     let (low, high) = (1.1 * 34.0 / (34.0 + 48.0), 1.1);
 
@@ -127,12 +114,8 @@ fn a_single_ended_link_has_one_legs_swing_and_its_middle_as_dc_offset() {
     );
 
     let with_reference = |volts: f64| {
-        link.clone()
-            .set("rx.vref.mode", "Fixed")
-            .set("rx.vref.volts", volts)
-            .run()
-            .unwrap()
-            .errors
+        let fixed = link.clone().set("rx.vref.mode", "Fixed");
+        fixed.set("rx.vref.volts", volts).run().unwrap().errors
     };
     assert!(with_reference(0.78) == 0 && with_reference(0.4) > 4000);
 

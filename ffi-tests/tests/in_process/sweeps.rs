@@ -28,14 +28,9 @@ fn flags_multiply_and_each_row_is_the_single_run() {
         column(&result, "/settings/rx.gain_db"),
         [-6.0, -6.0, 0.0, 0.0, 6.0, 6.0].map(Value::from)
     );
-    assert!(
-        result["best"] == 5
-            && column(&result, "/best")
-                .iter()
-                .filter(|best| **best == true)
-                .count()
-                == 1
-    );
+    assert_eq!(result["best"], 5);
+    let marks = column(&result, "/best");
+    assert_eq!(marks.iter().filter(|best| **best == true).count(), 1);
     assert_abs_diff_eq!(
         number(&result, "/runs/5/eye_height"),
         10f64.powf(0.3),
@@ -47,14 +42,9 @@ fn flags_multiply_and_each_row_is_the_single_run() {
         &format!("{common} --set rx.gain_db=-6 --loss 3 --rate 10G"),
         &[&rx],
     );
-    assert!(
-        single
-            .as_object()
-            .unwrap()
-            .iter()
-            .all(|(field, value)| result["runs"][0][field] == *value),
-        "{single}"
-    );
+    for (field, value) in single.as_object().unwrap() {
+        assert_eq!(result["runs"][0][field], *value, "{field}");
+    }
 }
 
 #[test]

@@ -163,12 +163,9 @@ fn the_ctle_is_chosen_well_on_a_channel_with_a_stub() {
         .samples_per_ui(16)
         .symbols(10_000);
     let snr_at = |peaking_db: i32| {
-        link.clone()
-            .set("rx.ctle.mode", "Fixed")
-            .set("rx.ctle.peaking_db", peaking_db)
-            .run()
-            .unwrap()
-            .snr_db
+        let fixed = link.clone().set("rx.ctle.mode", "Fixed");
+        let run = fixed.set("rx.ctle.peaking_db", peaking_db).run();
+        run.unwrap().snr_db
     };
 
     let best = [0, 4, 8, 12, 16]

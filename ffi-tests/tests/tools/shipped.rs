@@ -40,14 +40,8 @@ fn the_trial_library_gives_the_bits_of_the_shipped_one() {
             .exits(0)
             .json();
         let end = if trial["tx"].is_null() { "rx" } else { "tx" };
-        let shipped = cli!()
-            .run(
-                root(),
-                &format!("{SIM} --{end} {{}}"),
-                &[&cli!().shipped(model)],
-            )
-            .exits(0)
-            .json();
+        let (arguments, kit) = (format!("{SIM} --{end} {{}}"), cli!().shipped(model));
+        let shipped = cli!().run(root(), &arguments, &[&kit]).exits(0).json();
         assert_eq!(trial, shipped, "{model}");
     }
 }

@@ -34,17 +34,12 @@ pub fn main() -> ExitCode {
 }
 
 fn run() -> Result<()> {
-    let with_workers = Lab::with_workers()?;
+    let mut lab = Lab::with_workers()?;
     let command = arguments::parse();
-    let is_debug = command.is_debug();
-    let lab = lab::set_up(
-        if is_debug {
-            Lab::in_process()
-        } else {
-            with_workers
-        },
-        is_debug,
-    );
+    if command.is_debug() {
+        lab = Lab::in_process();
+    }
+    let lab = lab::set_up(lab, command.is_debug());
 
     // A study stops its workers and removes their files first. Nothing would stop a model that hangs in this process.
     let _deferred = command.has_workers().then(interrupt::defer);

@@ -192,11 +192,14 @@ impl Project {
     }
 
     pub fn folder(&self) -> &Path {
-        self.package
-            .manifest_path
-            .parent()
-            .unwrap_or(&self.package.manifest_path)
-            .as_ref()
+        let manifest = &self.package.manifest_path;
+        manifest.parent().unwrap_or(manifest).as_ref()
+    }
+
+    /// Each kind of build has a folder of its own, since all of them give the library one name.
+    pub fn build_folder(&self, kind: &str) -> PathBuf {
+        let all = self.workspace.target_directory.join("ami-build");
+        all.join(kind).into()
     }
 
     /// Its own plan, if it has one.

@@ -325,7 +325,7 @@ pub enum KitError {
     #[error("cannot read {path}: {cause}")]
     Unreadable { path: PathBuf, cause: String },
     /// With the line and the text of its first fault.
-    #[error("cannot use {path}{}; `cargo ami check ‹static›` shows every fault and its fix", first_fault(.first))]
+    #[error("cannot use {path}{}; `cargo ami check` shows every fault and its fix", first_fault(.first))]
     BadAmiFile {
         path: PathBuf,
         first: Option<(usize, String)>,

@@ -106,14 +106,11 @@ fn generate(models: &[Built], file_name: &str) -> Result<String> {
 
     // Before 7.1 every algorithmic model is differential.
     let of_model = |model: &Model| {
-        model
-            .algorithm
-            .version
-            .max(if model.buffer.is_single_ended() {
-                Version::V7_1
-            } else {
-                Version::V5_0
-            })
+        let of_buffer = match model.buffer.is_single_ended() {
+            true => Version::V7_1,
+            false => Version::V5_0,
+        };
+        model.algorithm.version.max(of_buffer)
     };
     let version = models.iter().map(of_model).max().unwrap_or(Version::V5_1);
     Component {

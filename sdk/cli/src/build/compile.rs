@@ -41,16 +41,6 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    /// Each kind of build has a folder of its own, since all of them give the library one name.
-    pub fn target_folder(&self, kind: &str) -> PathBuf {
-        self.project
-            .workspace
-            .target_directory
-            .join("ami-build")
-            .join(kind)
-            .into()
-    }
-
     pub fn cargo(&self, subcommand: &str, triple: &str, folder: &Path) -> Command {
         let package = &self.project.package;
         let mut command = self.toolchain.cargo(triple);
@@ -175,7 +165,8 @@ impl<'a> Compiler<'a> {
             Builder::CargoC => ("cbuild", "cargo-c", &["--library-type", "cdylib"][..]),
         };
         let folder = self
-            .target_folder(&glibc.map_or(kind.into(), |minor| format!("{kind}-glibc-2.{minor}")));
+            .project
+            .build_folder(&glibc.map_or(kind.into(), |minor| format!("{kind}-glibc-2.{minor}")));
         let mut flags = self
             .toolchain
             .config
@@ -282,14 +273,9 @@ impl<'a> Compiler<'a> {
                 let is_local =
                     |known: &&Package| known.source.is_none() && known.name == dependency.name;
                 for local in metadata.packages.iter().filter(is_local) {
-                    let place = (
-                        local
-                            .manifest_path
-                            .parent()
-                            .unwrap_or(&local.manifest_path)
-                            .into(),
-                        local.name.to_string(),
-                    );
+                    let manifest = &local.manifest_path;
+                    let folder = manifest.parent().unwrap_or(manifest);
+                    let place = (folder.into(), local.name.to_string());
                     if !found.contains(&place) {
                         found.push(place);
                         unvisited.push(local);

@@ -108,16 +108,8 @@ pub fn trial_kit(project: &Project, is_debug: bool) -> Result<PathBuf> {
         return Ok(ibs.clone());
     }
 
-    let out = Some(
-        project
-            .workspace
-            .target_directory
-            .join("ami-build")
-            .join("kits")
-            .into(),
-    );
     let arguments = Build {
-        out,
+        out: Some(project.build_folder("kits")),
         ..Build::default()
     };
     let ibs = build_kit(project, &arguments, Purpose::Trial { is_debug })?.ibs();

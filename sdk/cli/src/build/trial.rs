@@ -62,7 +62,7 @@ impl Compiler<'_> {
         let mut flags = Vec::new();
         if let Some(minor) = glibc.filter(|_| !platform.is_windows) {
             let linker = zig_linker(
-                &self.target_folder(&format!("debug-glibc-2.{minor}")),
+                &self.project.build_folder(&format!("debug-glibc-2.{minor}")),
                 platform,
                 minor,
             )?;

@@ -2,27 +2,10 @@
 
 use std::ops::Range;
 
+use ami_format::ami::{FORMATS, OTHER_LEAVES};
 use ami_format::tree::{Item, Tree};
 use ami_format::wording::excerpt;
 
-const LEAVES: [&str; 16] = [
-    "Usage",
-    "Type",
-    "Format",
-    "Default",
-    "Description",
-    "List_Tip",
-    "Value",
-    "Range",
-    "List",
-    "Corner",
-    "Increment",
-    "Steps",
-    "Table",
-    "Gaussian",
-    "Dual-Dirac",
-    "DjRj",
-];
 const WITHOUT_DEFAULT: [&str; 4] = ["Table", "Gaussian", "Dual-Dirac", "DjRj"];
 const NAMES_OF_TIPS: [&str; 4] = ["Label", "Labels", "List_Tips", "Tips"];
 const NAMES_OF_UNITS: [&str; 2] = ["Unit", "Units"];
@@ -98,7 +81,7 @@ fn edit_of(leaf: &Tree, parameter: &Tree) -> Option<Edit> {
     let is_out = parameter
         .child("Usage")
         .is_some_and(|usage| usage.atoms().any(|atom| atom.text == "Out"));
-    let has_format = LEAVES[6..]
+    let has_format = FORMATS
         .iter()
         .any(|format| format_of(parameter, format).is_some());
     let takes_no_default = WITHOUT_DEFAULT
@@ -121,8 +104,9 @@ fn edit_of(leaf: &Tree, parameter: &Tree) -> Option<Edit> {
         _ if NAMES_OF_UNITS.contains(&name) => Some(dropped(
             "IBIS has none for units; put them in the doc comment",
         )),
-        _ => LEAVES
+        _ => FORMATS
             .into_iter()
+            .chain(OTHER_LEAVES)
             .find(|known| *known != name && known.eq_ignore_ascii_case(name))
             .map(renamed),
     }

@@ -297,13 +297,8 @@ fn a_sweep_finds_its_input_and_its_output() {
     assert!(fitted(&unnamed, Some("b"), None).is_ok() && fitted(&unnamed, None, Some("a")).is_ok());
 
     let legs = sweep("inp,inn,outp,outn", |input, output| {
-        format!(
-            "{},{},{},{}",
-            input / 2.0,
-            -input / 2.0,
-            output / 2.0,
-            -output / 2.0
-        )
+        let legs = |volts: f64| format!("{},{}", volts / 2.0, -volts / 2.0);
+        format!("{},{}", legs(input), legs(output))
     });
     assert!(fitted(&legs, None, None).unwrap_err().contains("‹column›"));
     assert!(

@@ -298,14 +298,8 @@ fn a_low_corner_that_is_left_out_leaves_no_roots() {
             ..Response::default()
         };
 
-        let fitted = fit(
-            &response,
-            &Goal {
-                min_frequency: Some(1e8),
-                ..Goal::default()
-            },
-        )
-        .unwrap();
+        let goal = crate::with(|goal: &mut Goal| goal.min_frequency = Some(1e8));
+        let fitted = fit(&response, &goal).unwrap();
         assert!(
             known(1).error_of(&fitted.filter, 3e10) < 0.05
                 && (fitted.filter.dc_gain_db + 1.938).abs() < 0.05,

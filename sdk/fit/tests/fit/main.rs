@@ -10,6 +10,13 @@ mod saturation;
 
 use ami_fit::Complex;
 
+/// The defaults, but for one change.
+fn with<T: Default>(change: impl FnOnce(&mut T)) -> T {
+    let mut options = T::default();
+    change(&mut options);
+    options
+}
+
 /// A filter with every conjugate written out, evaluated without the code under test.
 #[derive(Clone, Debug)]
 struct Known {
@@ -33,18 +40,11 @@ impl Known {
     }
 
     fn at_s(&self, s: Complex, but: Option<usize>) -> Complex {
-        let poles = self
-            .poles
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| Some(*index) != but);
-        self.gain
-            * self
-                .zeros
-                .iter()
-                .map(|zero| 1.0 - s / zero)
-                .product::<Complex>()
-            / poles.map(|(_, pole)| 1.0 - s / pole).product::<Complex>()
+        let poles = self.poles.iter().enumerate();
+        let poles = poles.filter(|(index, _)| Some(*index) != but);
+        let above: Complex = self.zeros.iter().map(|zero| 1.0 - s / zero).product();
+        let below: Complex = poles.map(|(_, pole)| 1.0 - s / pole).product();
+        self.gain * above / below
     }
 
     fn at(&self, hertz: f64) -> Complex {

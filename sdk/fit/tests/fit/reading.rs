@@ -123,17 +123,8 @@ fn the_exports_of_simulators_and_spreadsheets_give_the_same_gains() {
 #[test]
 fn an_ambiguous_file_names_the_flag_that_settles_it() {
     let polar = |heading: &str, scale: f64, gain: fn(Complex) -> f64, phase: fn(Complex) -> f64| {
-        heading.to_owned()
-            + &rows(|f, [a, b]| {
-                format!(
-                    "{},{},{},{},{}",
-                    f / scale,
-                    gain(a),
-                    phase(a),
-                    gain(b),
-                    phase(b)
-                )
-            })
+        let cells = |value: Complex| format!("{},{}", gain(value), phase(value));
+        heading.to_owned() + &rows(|f, [a, b]| format!("{},{},{}", f / scale, cells(a), cells(b)))
     };
 
     for (text, flag, reading) in [
@@ -267,15 +258,8 @@ fn an_amplifier_is_found_in_either_port_order_even_with_little_gain() {
             .unwrap_err()
             .contains("‹ports›")
     );
-    let (found, _) = responses(
-        "a.s2p",
-        &backwards,
-        &Reading {
-            ports: "2:1".parse().ok(),
-            ..Reading::default()
-        },
-    )
-    .unwrap();
+    let reading = crate::with(|reading: &mut Reading| reading.ports = "2:1".parse().ok());
+    let (found, _) = responses("a.s2p", &backwards, &reading).unwrap();
     assert!((found[0].points[0].1.re - 0.1).abs() < 1e-4);
 }
 
@@ -344,15 +328,8 @@ fn step_responses_give_their_filters_and_their_delay() {
             0.05,
         ),
     ] {
-        let (found, notes) = responses(
-            "a.csv",
-            &text,
-            &Reading {
-                step_volts,
-                ..Reading::default()
-            },
-        )
-        .unwrap();
+        let reading = crate::with(|reading: &mut Reading| reading.step_volts = step_volts);
+        let (found, notes) = responses("a.csv", &text, &reading).unwrap();
         let fitted = fit(found.last().unwrap(), &Goal::default()).unwrap();
         assert!(
             b.error_of(&fitted.filter, 2e10) < within_db && (fitted.delay - delay).abs() < 5e-13,

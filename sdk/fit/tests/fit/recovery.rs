@@ -103,14 +103,8 @@ fn clean_data_give_back_the_roots_the_delay_and_the_sign() {
             known.at(hertz) * Complex::from_polar(sign, -TAU * hertz * delay)
         });
 
-        let found = fit(
-            &data,
-            &Goal {
-                tolerance_db: 1e-4,
-                ..Goal::default()
-            },
-        )
-        .unwrap();
+        let goal = crate::with(|goal: &mut Goal| goal.tolerance_db = 1e-4);
+        let found = fit(&data, &goal).unwrap();
         assert_same_roots(&known, &found, 1e-4);
         assert!(
             (found.delay - delay).abs() < 1e-15 && found.is_inverted == (sign < 0.0),
@@ -135,17 +129,9 @@ fn the_gain_alone_gives_the_filter_of_minimum_phase() {
             known.at(hertz).norm().into()
         });
 
-        let found = fit(
-            &Response {
-                has_phase: false,
-                ..data
-            },
-            &Goal {
-                tolerance_db: 1e-5,
-                ..Goal::default()
-            },
-        )
-        .unwrap();
+        let has_phase = false;
+        let goal = crate::with(|goal: &mut Goal| goal.tolerance_db = 1e-5);
+        let found = fit(&Response { has_phase, ..data }, &goal).unwrap();
         assert_same_roots(&known, &found, 1e-3);
     }
 }
@@ -216,15 +202,8 @@ fn what_no_filter_can_follow_is_said() {
     let known = Known::of(1.0, &[(-5e9, 0.0), (-20e9, 0.0)], &[(-1e9, 0.0)]);
     let frequencies: Vec<f64> = (1..=400).map(|step| f64::from(step) * 1e8).collect();
     let verdict = |gain: &dyn Fn(f64) -> Complex| {
-        fit(
-            &response(&frequencies, gain),
-            &Goal {
-                max_poles: 5,
-                ..Goal::default()
-            },
-        )
-        .unwrap()
-        .verdict
+        let goal = crate::with(|goal: &mut Goal| goal.max_poles = 5);
+        fit(&response(&frequencies, gain), &goal).unwrap().verdict
     };
 
     let with_echo = |hertz: f64| known.at(hertz) * (1.0 + 0.1 * Complex::cis(-TAU * hertz * 5e-10));
@@ -234,13 +213,8 @@ fn what_no_filter_can_follow_is_said() {
         Verdict::PhaseImpossible
     );
 
-    let few = fit(
-        &response(&frequencies, |hertz| known.at(hertz)),
-        &Goal {
-            max_frequency: Some(3e8),
-            ..Goal::default()
-        },
-    );
+    let goal = crate::with(|goal: &mut Goal| goal.max_frequency = Some(3e8));
+    let few = fit(&response(&frequencies, |hertz| known.at(hertz)), &goal);
     assert!(
         few.unwrap_err()
             .to_string()

@@ -77,14 +77,9 @@ fn noise_does_not_reach_the_slope() {
     let slope = |pair: &[[f64; 2]]| {
         (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]) * pair[0][0].cosh().powi(2)
     };
-    assert!(
-        curve
-            .rows
-            .windows(2)
-            .filter(|pair| pair[0][0].abs() < 0.5)
-            .all(|pair| (slope(pair) - 1.0).abs() < 0.05),
-        "{curve:?}"
-    );
+    for pair in curve.rows.windows(2).filter(|pair| pair[0][0].abs() < 0.5) {
+        assert!((slope(pair) - 1.0).abs() < 0.05, "{curve:?}");
+    }
 }
 
 #[test]

@@ -24,4 +24,7 @@ mod write;
 
 pub use file::{AmiFile, Branch, Entry, Role};
 pub use parameter::{Format, Parameter, Type, Usage, Value};
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub use read::{FORMATS, OTHER_LEAVES};
 pub use versioning::VersionChoice;

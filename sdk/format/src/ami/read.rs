@@ -11,7 +11,8 @@ use crate::text::without_end_mark;
 use crate::tree::{Atom, Item, Tree};
 use crate::wording::{excerpt, nearest, one_of};
 
-const FORMATS: [&str; 10] = [
+/// The words that begin a parameter's data.
+pub const FORMATS: [&str; 10] = [
     "Value",
     "Range",
     "List",
@@ -23,7 +24,8 @@ const FORMATS: [&str; 10] = [
     "Dual-Dirac",
     "DjRj",
 ];
-const OTHER_LEAVES: [&str; 6] = [
+/// The other words that a parameter may hold.
+pub const OTHER_LEAVES: [&str; 6] = [
     "Usage",
     "Type",
     "Format",

@@ -47,12 +47,9 @@ pub fn aligned(rows: &[Vec<String>], pad: fn(&str, usize) -> String) -> String {
     let widths: Vec<usize> = (0..rows[0].len()).map(width).chain([0]).collect();
 
     let line = |row: &Vec<String>| {
-        row.iter()
-            .zip(&widths)
-            .map(|(cell, width)| pad(cell, *width))
-            .join("  ")
-            .trim_end()
-            .to_owned()
+        let cells = row.iter().zip(&widths);
+        let line = cells.map(|(cell, width)| pad(cell, *width)).join("  ");
+        line.trim_end().to_owned()
     };
     printable(rows.iter().map(line).join("\n"))
 }

@@ -67,13 +67,9 @@ fn mode(word: &str, ports: usize) -> Option<Mode> {
 
 fn are_independent(modes: &[Mode]) -> bool {
     let overlap = |a: &Mode, b: &Mode| -> f64 {
-        a.iter()
-            .flat_map(|(p, x)| {
-                b.iter()
-                    .filter(move |(q, _)| p == q)
-                    .map(move |(_, y)| x * y)
-            })
-            .sum()
+        let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a, b)));
+        let of_one_port = pairs.filter(|((p, _), (q, _))| p == q);
+        of_one_port.map(|((_, x), (_, y))| x * y).sum()
     };
     modes.iter().enumerate().all(|(index, mode)| {
         modes[..index]

@@ -94,11 +94,8 @@ impl Report for FilterFit {
         let line = |(remark, name, others): (String, &str, usize)| {
             format!("{}: {remark}", and_more(name, others))
         };
-        self.notes
-            .iter()
-            .cloned()
-            .chain(remarks.into_iter().map(line))
-            .collect()
+        let notes = self.notes.iter().cloned();
+        notes.chain(remarks.into_iter().map(line)).collect()
     }
 
     /// A fit that misses its tolerance has its page, and no table.
