@@ -39,10 +39,12 @@ fn the_trial_library_gives_the_bits_of_the_shipped_one() {
             .run(root(), &format!("{SIM} -p {model}"), &[])
             .exits(0)
             .json();
-        let end = if trial["tx"].is_null() { "rx" } else { "tx" };
-        let (arguments, kit) = (format!("{SIM} --{end} {{}}"), cli!().shipped(model));
-        let shipped = cli!().run(root(), &arguments, &[&kit]).exits(0).json();
-        assert_eq!(trial, shipped, "{model}");
+        // A redriver's kit takes both ends.
+        let ends = ["tx", "rx"].into_iter().filter(|end| !trial[end].is_null());
+        let arguments = ends.fold(SIM.to_owned(), |line, end| format!("{line} --{end} {{}}"));
+        let kit = cli!().shipped(model);
+        let shipped = cli!().run(root(), &arguments, &[&kit, &kit]);
+        assert_eq!(trial, shipped.exits(0).json(), "{model}");
     }
 }
 
