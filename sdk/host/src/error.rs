@@ -231,6 +231,8 @@ pub enum Limit {
     SscFrequency,
     #[error("from 1 to 64 codewords can be interleaved")]
     Interleave,
+    #[error("1, 2 or 4 PCS lanes can be multiplexed")]
+    BitMux,
     #[error("only symbols that are measured can be saved; raise ‹symbols›, or lower ‹save_ui›")]
     SavedUi,
     #[error(
@@ -399,6 +401,10 @@ pub enum ModelError {
     /// With the cause that it gave, or else its out string.
     #[error("{0}")]
     ResolveFailed(String),
+    #[error(
+        "the data that were sent cannot be found in the receiver's output, so nothing was counted; look for an output that is silent, stuck or only noise"
+    )]
+    DataNotFound,
     #[error("Resolve_Exists is True, but AMI_Resolve and AMI_Resolve_Close are not both exported")]
     ResolveNotExported,
     #[error("AMI_Resolve gave no out string")]

@@ -52,14 +52,15 @@ pub use error::{
 };
 pub use kit::Corner;
 pub use link::{
-    AtRepeater, BadPath, Curve, Device, End, Ends, Flow, Link, ModelResult, Part, Phase, Response,
-    SampledAt, SettingPath, Simulation, Statistical, Training, Warning, WarningCode, Waves,
+    AtRepeater, BadPath, Curve, Device, End, Ends, EyeFigures, Flow, Link, ModelResult, Part,
+    Phase, Response, SampledAt, SettingPath, Simulation, Statistical, Training, Warning,
+    WarningCode, Waves,
 };
 #[doc(hidden)]
-pub use link::{Inside, Pictures, Watch};
-pub use measure::{Codewords, Fec};
+pub use link::{Evidence, Inside, Pictures, Watch};
+pub use measure::{Codewords, Extrapolated, Fec};
 #[doc(hidden)]
-pub use measure::{Difference, Picture};
+pub use measure::{Difference, Picture, poisson_bounds};
 pub use signal::{Modulation, Pattern};
 
 /// Runs every conformance check on the `AMI_MODEL` of `export_model!`, with the defaults of [`Conformance`].

@@ -33,6 +33,11 @@ pub enum Error {
     AtFrequency { hertz: f64, cause: Box<Error> },
     #[error("every run failed, the first with: {0}")]
     EveryRunFailed(Box<Error>),
+    #[error(
+        "no case has run {} of this kit; leave `tx` or `rx` out of a case so that the kit takes that end, and sweep tx-model or rx-model to run each row of a selector",
+        .0.join(", ")
+    )]
+    NeverRun(Vec<String>),
     #[error("cannot use the mask {}: {fault}", path.display())]
     Mask { path: PathBuf, fault: MaskError },
     #[error("cannot fit {}: {cause}", path.display())]
@@ -224,6 +229,10 @@ pub enum UsageError {
     SweepAsOneRun,
     #[error("the spec has nothing to ‹sweep›; add an Axis, or run it with Lab::simulate")]
     NothingToSweep,
+    #[error(
+        "‹best_by› takes a metric that can be better or worse, and `{name}` is none; the nearest is `{nearest}`"
+    )]
+    BestBy { name: String, nearest: String },
     #[error("‹jtol› {} is neither a file nor a list of frequencies; write those like 400k,4M,40M", .0.display())]
     NoMask(PathBuf),
     #[error("‹jtol› takes from 1 to {0} frequencies")]

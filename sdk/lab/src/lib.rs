@@ -7,7 +7,7 @@
 //! use ami_lab::{Axis, Lab, Sim};
 //!
 //! let mut sim = Sim::new(10e9);
-//! sim.symbols = 2000;
+//! sim.symbols = Some(2000);
 //! sim.sweep.push(Axis::new("loss", [3, 6, 9]));
 //!
 //! let sweep = Lab::in_process().sweep(&sim)?;

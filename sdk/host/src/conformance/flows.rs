@@ -32,7 +32,8 @@ pub(super) fn flows_agree(bench: &Bench) -> Finding {
 
         // A nearly closed eye would magnify any small difference.
         let levels = bench.modulation().levels() as f64;
-        if promised.height == 0.0 || promised.snr_db < 10.0 * (levels * levels - 1.0).log10() + 6.0
+        if promised.all.height == 0.0
+            || promised.snr_db < 10.0 * (levels * levels - 1.0).log10() + 6.0
         {
             continue;
         }
@@ -43,12 +44,12 @@ pub(super) fn flows_agree(bench: &Bench) -> Finding {
         };
         let figures = format!(
             "on a line of {loss_db} dB Init gives an eye of {:.1} mV, and GetWave {:.1} mV after Ignore_Bits",
-            1e3 * promised.height,
-            1e3 * found.height
+            1e3 * promised.all.height,
+            1e3 * found.all.height
         );
 
-        let gap = (promised.height - found.height).abs();
-        return if gap <= TOLERANCE_VOLTS.max(TOLERANCE * promised.height) {
+        let gap = (promised.all.height - found.all.height).abs();
+        return if gap <= TOLERANCE_VOLTS.max(TOLERANCE * promised.all.height) {
             pass(figures)
         } else if found.errors.at_slicer > found.symbols / 100 {
             fail!(

@@ -154,6 +154,11 @@ fn measure(
         inverts_by_init: false,
         start: 0,
         ignored,
+        delay: 0,
+        known: None,
+        is_random: true,
+        error_rate: None,
+        may_skip: true,
         max_delay: LONGEST_LATENCY_UI,
         wanted: MEASURED_SYMBOLS,
         sampling: Sampling::default(),
@@ -176,5 +181,13 @@ fn measure(
         let instants = link(&mut wave)?;
         meter.push(&wave, &instants)?;
     }
-    Ok(meter.finish())
+
+    // Symbols that cannot be found are no less wrong.
+    let mut eye = meter.finish();
+    if eye.symbols == 0 || eye.skipped_data {
+        eye = Eye::default();
+        eye.symbols = MEASURED_SYMBOLS;
+        eye.errors.at_slicer = MEASURED_SYMBOLS;
+    }
+    Ok(eye)
 }

@@ -3,15 +3,20 @@
 use ami_format::ami::Value;
 use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::Name;
+use ami_format::wording::Number;
 
 use super::end::{Caller, Terminal, sampler};
 use super::features::Findings;
 use super::spec::{Part, Setup};
 use super::statistical::Hop;
+use super::time::length;
 use super::warning::{Remarks, WarningCode};
 use crate::kit::ClockInput;
 use crate::measure::{Aim, Eye, StatisticalEye};
-use crate::signal::{Modulation, Term};
+use crate::signal::Modulation;
+
+/// Fewer errors beside an open eye may be chance.
+const MISPLACED_ERRORS: usize = 30;
 
 pub(super) fn of_model(terminal: &Terminal, setup: Setup, remarks: &mut Remarks) {
     let Terminal { log, side, .. } = terminal;
@@ -68,8 +73,10 @@ pub(super) fn of_hops(findings: Findings, remarks: &mut Remarks) {
     }
 
     let last = findings.hops.len() - 1;
-    of_length(findings, remarks);
-    if let Some(ui) = findings.measured[last].eye.late_clock {
+    let eye = &findings.measured[last].eye;
+    of_thresholds(eye, &findings.hops[last].rx.log.model, remarks);
+    of_length(findings, eye.symbols, remarks);
+    if let Some(ui) = eye.late_clock {
         let name = &findings.hops[last].rx.log.model;
         let message =
             format!("the clock of {name} is silent until UI {ui}, so measuring begins there");
@@ -143,42 +150,52 @@ fn of_eye(hop: &Hop, eye: &Eye, statistical: &StatisticalEye, setup: Setup, rema
     }
 }
 
-/// In symbols, if the transmitter has sinusoidal jitter.
-pub(super) fn cycle_of_sj(findings: Findings) -> Option<usize> {
-    let jitter = findings.hops[0].tx.log.facts.tx_jitter();
-    jitter.terms().iter().find_map(|term| match term {
-        Term::Sine {
-            turns_per_symbol, ..
-        } if *turns_per_symbol > 0.0 => Some(turns_per_symbol.recip().round() as usize),
-        _ => None,
-    })
+/// An open eye with errors on one side of it has its threshold in the wrong place.
+fn of_thresholds(eye: &Eye, receiver: &str, remarks: &mut Remarks) {
+    let is_misplaced = |number: &usize| {
+        let opening = eye.eyes[*number];
+        opening.height > 0.0
+            && opening.margin < 0.0
+            && eye.errors.by_eye[*number] >= MISPLACED_ERRORS
+    };
+    let volts = |volts: f64| format!("{} V", Number::short((volts * 1e3).round() / 1e3 + 0.0));
+    let of_eye = |number: usize| {
+        let [threshold, gap] = [eye.thresholds[number], -eye.eyes[number].margin].map(volts);
+        let which = match eye.eyes.len() {
+            1 => "the eye".into(),
+            all => format!("eye {} of {all} from the lowest", number + 1),
+        };
+        format!("{which} is open, but its threshold of {threshold} lies {gap} outside it")
+    };
+    let faults: Vec<String> = (0..eye.eyes.len())
+        .filter(is_misplaced)
+        .map(of_eye)
+        .collect();
+    if faults.is_empty() {
+        return;
+    }
+
+    let fix = if eye.levels.offset.abs() > 0.05 * eye.levels.spacing {
+        format!(
+            "the output of {receiver} has an offset of {}, so take that out or move the threshold",
+            volts(eye.levels.offset)
+        )
+    } else {
+        format!("correct the thresholds of {receiver}, or the gain before them")
+    };
+    remarks.warn(
+        WarningCode::Threshold,
+        format!("{}; {fix}", faults.join(", and ")),
+    );
 }
 
 /// Whether the run is long enough for what it is to show.
-fn of_length(findings: Findings, remarks: &mut Remarks) {
-    let link = findings.setup.link;
-    let eye = &findings.measured[findings.hops.len() - 1].eye;
-
-    let of_spread = link
-        .ssc
-        .map(|ssc| (link.symbol_rate / ssc.hertz).ceil() as usize);
-    for (cycle, what) in [
-        (of_spread, "the spread"),
-        (cycle_of_sj(findings), Name::Tx_Sj.text()),
-    ] {
-        if let Some(cycle) = cycle.filter(|cycle| *cycle > link.symbols) {
-            let message = format!(
-                "the run ends within one cycle of {what}; ‹symbols› {cycle} measures all of it"
-            );
+fn of_length(findings: Findings, measured: usize, remarks: &mut Remarks) {
+    for (needed, what) in length::needs(findings.hops, findings.setup) {
+        if (1..needed).contains(&measured) {
+            let message =
+                format!("the run ends within {what}; ‹symbols› {needed} measures all of it");
             remarks.warn(WarningCode::ShortRun, message);
         }
-    }
-
-    let codewords = eye.errors.codewords.as_ref();
-    match codewords.filter(|fec| fec.is_estimated).map(|fec| fec.error_events) {
-        Some(0) => remarks.warn(WarningCode::ShortRun, "no error was counted, so there is nothing to estimate the codeword error rate from; raise ‹symbols›"),
-        Some(1) => remarks.warn(WarningCode::ShortRun, "the codeword error rate is estimated from one error event, and may be decades off; raise ‹symbols›"),
-        Some(events @ ..100) => remarks.warn(WarningCode::ShortRun, format!("the codeword error rate is estimated from only {events} error events, and may be decades off; raise ‹symbols›")),
-        _ => {}
     }
 }

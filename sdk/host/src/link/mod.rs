@@ -3,7 +3,9 @@
 //! `run` takes a `spec` through the flows, `statistical` and `time`, and calls the `features` at named points.
 
 mod agreement;
+mod attempts;
 mod caveats;
+mod diagnosis;
 mod end;
 mod features;
 mod outcome;
@@ -18,8 +20,8 @@ mod warning;
 
 pub(crate) use results::timing_as_seconds;
 pub use results::{
-    AtRepeater, Curve, Flow, Inside, ModelResult, Pictures, Response, SampledAt, Simulation,
-    Statistical, Training, Waves,
+    AtRepeater, Curve, Evidence, EyeFigures, Flow, Inside, ModelResult, Pictures, Response,
+    SampledAt, Simulation, Statistical, Training, Waves,
 };
 pub(crate) use solo::Solo;
 pub use spec::{BadPath, Device, End, Ends, Link, Part, Phase, SettingPath, Watch};

@@ -1,19 +1,18 @@
 //! Gathers what the flows of a run found into its results.
 
-use ami_sdk::Pulse;
-
 use super::end::{BlockEyes, Terminal};
 use super::features::{Feature, Findings};
 use super::results::{
-    Inside, ModelResult, Pictures, Response, SampledAt, Simulation, Statistical, Waves, settings,
+    Curve, Evidence, EyeFigures, Inside, ModelResult, Pictures, Response, SampledAt, Simulation,
+    Statistical, Trial, Waves, settings,
 };
-use super::spec::{Link, Setup, Watch};
+use super::spec::{Link, Watch};
 use super::statistical::{Hop, terminals};
 use super::time::Measured;
 use super::warning::{Remarks, Warning, WarningCode};
-use super::{agreement, caveats};
-use crate::error::Error;
-use crate::measure::Aim;
+use super::{agreement, caveats, diagnosis};
+use crate::error::{Error, ModelError};
+use crate::measure::{Aim, Extrapolation, MOST_SNR_DB, Opening};
 
 /// The contours of the statistical eye, beside that of the link's own error rate.
 const CONTOUR_RATES: [f64; 5] = [1e-15, 1e-12, 1e-9, 1e-6, 1e-3];
@@ -41,7 +40,12 @@ pub(super) fn simulation(
         feature.report(findings, &mut simulation, &mut remarks)?;
     }
 
-    agreement::check(findings, &simulation, &mut remarks);
+    if simulation.data_found {
+        judge_agreement(findings, &mut simulation, &mut remarks);
+    } else {
+        remarks.warn(WarningCode::NoData, ModelError::DataNotFound.to_string());
+        void_the_counts(&mut simulation);
+    }
 
     simulation.notes = remarks.messages(WarningCode::is_note);
     simulation.not_modelled = remarks.messages(|code| code == WarningCode::NotModelled);
@@ -51,6 +55,35 @@ pub(super) fn simulation(
         .warnings
         .sort_by_key(|warning| warning.code.is_note() || warning.code == WarningCode::NotModelled);
     Ok(simulation)
+}
+
+fn judge_agreement(findings: Findings, simulation: &mut Simulation, remarks: &mut Remarks) {
+    let spacing = findings.measured[findings.hops.len() - 1]
+        .eye
+        .levels
+        .spacing;
+    if let Some(conflict) = agreement::conflict(findings, simulation, spacing) {
+        let message = format!("the flows disagree: {}", conflict.figures);
+        remarks.warn(WarningCode::FlowsDisagree, message);
+        simulation.trial.conflict = Some(conflict);
+        simulation.trial.suspects = diagnosis::suspects(findings);
+    }
+}
+
+/// So that no comparison in a user's program can take them for a good link's.
+fn void_the_counts(simulation: &mut Simulation) {
+    simulation.errors = usize::MAX;
+    simulation.slicer_errors = usize::MAX;
+    simulation.bit_errors = None;
+    simulation.bit_error_rate = None;
+    simulation.bit_error_rate_bound = None;
+    simulation.eye_height = 0.0;
+    simulation.eye_width_ui = 0.0;
+    simulation.margin = f64::MIN;
+    simulation.snr_db = -MOST_SNR_DB;
+    simulation.eyes.clear();
+    simulation.extrapolated = None;
+    simulation.fec = None;
 }
 
 fn as_a_sentence(warning: Warning) -> Warning {
@@ -90,16 +123,68 @@ fn figures(findings: Findings) -> Simulation {
     let names: Vec<&str> = hops.iter().map(|hop| &*hop.route.name).collect();
     let probe =
         |Terminal { side, .. }: &Terminal| Some(format!("{}.{}", side.label, side.probe.as_ref()?));
+    let output_is_held = eye.is_held && hops[last].can_hold_output(setup);
+    let extrapolation = eye
+        .tails
+        .as_ref()
+        .and_then(|tails| tails.extrapolation.as_ref());
+    let bathtub = |pick: fn(&Extrapolation) -> &Vec<(f64, f64)>| {
+        extrapolation.into_iter().flat_map(pick).copied().collect()
+    };
+    let of_eye = |(number, opening): (usize, &Opening)| EyeFigures {
+        threshold: eye.thresholds[number],
+        eye_height: opening.height,
+        eye_width_ui: opening.width_ui,
+        output_is_held,
+        margin: opening.margin,
+        errors: eye.errors.by_eye[number],
+        extrapolated: extrapolation.map(|all| all.eyes[number]),
+        statistical: Statistical::of(&latch.eye, Some(number)),
+    };
+    let rates = eye
+        .errors
+        .bounds_of_bits()
+        .map(|wrong| wrong.map(|wrong| (wrong / bits).min(1.0)));
+    let [most_eye_height, most_eye_width_ui] = agreement::most_opening(eye, &latch.eye, findings);
+
     Simulation {
-        eye_height: eye.height,
-        eye_width_ui: eye.width_ui,
-        output_is_held: eye.is_held
-            && hops[last].rx.uses_get_wave()
-            && !has_flat_top(&hops[last], setup),
+        data_found: findings
+            .measured
+            .iter()
+            .all(|measured| measured.eye.symbols > 0),
+        eye_height: eye.all.height,
+        eye_width_ui: eye.all.width_ui,
+        margin: eye.all.margin,
+        eyes: eye.eyes.iter().enumerate().map(of_eye).collect(),
+        extrapolated: extrapolation.map(|extrapolation| extrapolation.all),
+        extrapolated_time_bathtub: if output_is_held {
+            Curve::default()
+        } else {
+            bathtub(|all| &all.time_bathtub)
+        },
+        extrapolated_voltage_bathtub: bathtub(|all| &all.voltage_bathtub),
+        evidence: Evidence {
+            least_bit_error_rate: rates.map_or(0.0, |[least, _]| least),
+            most_eye_height,
+            most_eye_width_ui,
+            height_scatter: eye.tails.as_ref().map_or(0.0, |tails| tails.height_scatter),
+            width_scatter_ui: eye.tails.as_ref().map_or(0.0, |tails| tails.width_scatter),
+            init_lacks_a_model: terminals(hops)
+                .any(|end| end.is_unseen_in_init() || end.uses_get_wave() && !end.repeats_init()),
+        },
+        trial: Trial {
+            starts: findings
+                .measured
+                .iter()
+                .map(|measured| measured.start.clone())
+                .collect(),
+            ..Trial::default()
+        },
+        output_is_held,
         errors: eye.errors.symbols,
         bit_errors: eye.errors.bits,
         bit_error_rate: eye.errors.bits.map(|wrong| wrong as f64 / bits),
-        bit_error_rate_bound: (eye.errors.bits == Some(0)).then(|| -(0.05f64.ln()) / bits),
+        bit_error_rate_bound: rates.map(|[_, most]| most),
         slicer_errors: eye.errors.at_slicer,
         errors_by_eye: eye.errors.by_eye.clone(),
         bursts: eye.errors.bursts.clone(),
@@ -111,7 +196,7 @@ fn figures(findings: Findings) -> Simulation {
         channel_loss_db: hops.iter().map(|hop| hop.route.loss_db).sum(),
         modulation: setup.modulation,
         used_clock_ticks: eye.used_ticks,
-        statistical: Statistical::of(&latch.eye),
+        statistical: Statistical::of(&latch.eye, None),
         channel: names.join(", a repeater, "),
         aggressors: hops[last].route.responses.len() - 1,
         sampled_at: match latch.sampling.aim {
@@ -135,18 +220,6 @@ fn figures(findings: Findings) -> Simulation {
         settings: Vec::new(),
         pictures: Pictures::default(),
     }
-}
-
-/// Whether the symbols stand still at the receiver's pad already, as on a lossless line.
-fn has_flat_top(hop: &Hop, setup: Setup) -> bool {
-    let pulse = Pulse::new(&hop.init.into_rx[0], setup.timing);
-    let peak = pulse.at(pulse.peak());
-
-    let at_peak = pulse
-        .samples()
-        .iter()
-        .filter(|volts| (*volts - peak).abs() <= 1e-9 * peak.abs());
-    at_peak.count() > setup.link.samples_per_ui / 2
 }
 
 fn pictures(findings: Findings) -> Pictures {

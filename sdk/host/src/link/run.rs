@@ -24,22 +24,13 @@ struct Run<'a> {
 }
 
 impl Link {
-    /// Simulates the link. The models run in this process, on this thread.
-    pub fn run(&self) -> Result<Simulation, Error> {
-        self.run_watched(&Watch {
-            progress: &|_| {},
-            pictures: false,
-        })
-    }
-
     /// Finds wrong settings without loading any library.
     #[doc(hidden)]
     pub fn validate(&self) -> Result<(), Error> {
         Run::new(self).map(drop)
     }
 
-    #[doc(hidden)]
-    pub fn run_watched(&self, watch: &Watch) -> Result<Simulation, Error> {
+    pub(super) fn run_once(&self, watch: &Watch) -> Result<Simulation, Error> {
         let link = self.up_to_probe()?;
         Run::new(&link)?.finish(watch)
     }
@@ -142,8 +133,8 @@ impl<'a> Run<'a> {
         for feature in &mut self.features {
             restarted = feature.prelude(&mut flow, setup, watch)?.or(restarted);
         }
-        let latches = AtLatch::of_each(restarted.as_ref().unwrap_or(&flow.hops), setup);
-        let mut measured = flow.measure(&latches, watch)?;
+        let mut latches = AtLatch::of_each(restarted.as_ref().unwrap_or(&flow.hops), setup);
+        let mut measured = flow.measure(&mut latches, watch)?;
 
         let waves = outcome::take_waves(&mut measured);
         let inside = outcome::take_inside(&mut flow.hops);

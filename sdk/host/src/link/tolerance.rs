@@ -2,7 +2,6 @@
 
 use super::spec::{Link, Watch};
 use crate::error::{Error, Limit};
-use crate::measure::CALIBRATION_SYMBOLS;
 use crate::signal::Stress;
 
 /// Peak to peak, in UI.
@@ -12,8 +11,6 @@ const SMALLEST: f64 = 0.002;
 const RESOLUTION: f64 = 1.03;
 /// The share by which the jitter may move the frequency. No receiver follows more.
 const MOST_DEVIATION: f64 = 0.03;
-/// The cycles that are measured at full size.
-const CYCLES: f64 = 2.0;
 
 impl Link {
     /// The largest sinusoidal jitter at this frequency, peak to peak in UI, that the receiver survives. It is 0 if the
@@ -23,38 +20,28 @@ impl Link {
     /// more or for the link's `symbols`, whichever is longer. To survive is to keep within the link's `error_rate`,
     /// which by default allows no error.
     pub fn jitter_tolerance(&self, hertz: f64) -> Result<f64, Error> {
-        self.jitter_tolerance_watched(hertz, &|_| {})
+        self.jitter_tolerance_watched(hertz, None, &|_| {})
     }
 
-    /// `progress` hears the size that is being tried, again and again.
+    /// A `mask_ui` is tried first, so that the resolution of the search cannot miss it. `progress` hears the size that
+    /// is being tried, again and again.
     #[doc(hidden)]
     pub fn jitter_tolerance_watched(
         &self,
         hertz: f64,
+        mask_ui: Option<f64>,
         progress: &dyn Fn(f64),
     ) -> Result<f64, Error> {
-        let symbols_per_cycle = self.symbols_per_cycle(hertz)?;
-        let survives = |size_ui: f64| {
-            let stress = Stress {
-                size_ui,
-                symbols_per_cycle,
-            };
-            self.survives(stress, progress)
-        };
+        let survives = |size_ui: f64| self.survives_jitter(hertz, size_ui, progress);
         if !survives(0.0)? {
             return Ok(0.0);
         }
-
-        // A receiver that loses its lock may stop ticking, which is a failed trial and no fault.
-        let survives = |size_ui: f64| match survives(size_ui) {
-            Err(Error::Model(_)) => Ok(false),
-            outcome => outcome,
-        };
-        let largest = (MOST_DEVIATION * symbols_per_cycle / std::f64::consts::PI).max(2.0);
+        let largest =
+            (MOST_DEVIATION * self.symbols_per_cycle(hertz)? / std::f64::consts::PI).max(2.0);
 
         let mut passed = 0.0;
         let mut failed = f64::INFINITY;
-        let mut size = FIRST_TRY;
+        let mut size = mask_ui.unwrap_or(FIRST_TRY);
         loop {
             if survives(size)? {
                 passed = size
@@ -84,25 +71,36 @@ impl Link {
         Err(Limit::JitterFrequency { hertz, lowest }.into())
     }
 
-    fn survives(&self, stress: Stress, progress: &dyn Fn(f64)) -> Result<bool, Error> {
-        let at_full_size = self
-            .symbols
-            .max((CYCLES * stress.symbols_per_cycle) as usize);
-        let symbols = match stress.size_ui {
-            0.0 => self.symbols,
-            _ => CALIBRATION_SYMBOLS + stress.ramp() as usize + at_full_size,
+    /// One trial, with jitter of this size peak to peak.
+    #[doc(hidden)]
+    pub fn survives_jitter(
+        &self,
+        hertz: f64,
+        size_ui: f64,
+        progress: &dyn Fn(f64),
+    ) -> Result<bool, Error> {
+        let stress = Stress {
+            size_ui,
+            symbols_per_cycle: self.symbols_per_cycle(hertz)?,
         };
         let trial = Self {
             stress: Some(stress),
-            symbols,
             recorded_ui: 0,
             ..self.clone()
         };
-
         let run = trial.run_watched(&Watch {
-            progress: &|_| progress(stress.size_ui),
+            progress: &|_| progress(size_ui),
             pictures: false,
-        })?;
-        Ok(run.symbols == symbols && run.slicer_errors as f64 <= self.error_rate * symbols as f64)
+            diagnoses: false,
+        });
+        match run {
+            Ok(run) => {
+                Ok(run.data_found
+                    && run.slicer_errors as f64 <= self.error_rate * run.symbols as f64)
+            }
+            // A receiver that loses its lock may stop ticking, which is a failed trial and no fault.
+            Err(Error::Model(_)) if size_ui > 0.0 => Ok(false),
+            Err(other) => Err(other),
+        }
     }
 }

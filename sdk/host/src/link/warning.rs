@@ -9,6 +9,10 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum WarningCode {
+    /// The data that were sent cannot be found in the receiver's output, so nothing was counted.
+    NoData,
+    /// A threshold lies outside an eye that is open.
+    Threshold,
     /// A receiver said that it was not locked, while its symbols were counted.
     NotLocked,
     /// A receiver's converter clipped.
@@ -63,12 +67,23 @@ impl fmt::Display for WarningCode {
 }
 
 impl WarningCode {
+    /// Whether it casts doubt on a run's figures, so that a case of a plan fails unless it accepts this code.
+    pub fn undermines(self) -> bool {
+        use WarningCode::*;
+        matches!(
+            self,
+            NoData | Threshold | FlowsDisagree | NotLocked | Clipping | Inverted | ShortRun
+        )
+    }
+
     /// Whether it tells what was assumed, and so stands among a simulation's `notes` too.
     pub(super) fn is_note(self) -> bool {
         use WarningCode::*;
         !matches!(
             self,
-            NotLocked
+            NoData
+                | Threshold
+                | NotLocked
                 | Clipping
                 | NoiseTwice
                 | ChannelBand
@@ -130,10 +145,6 @@ impl Remarks {
                 .into_iter()
                 .map(|message| Warning::new(code, message)),
         );
-    }
-
-    pub(crate) fn has(&self, code: WarningCode) -> bool {
-        self.warnings.iter().any(|warning| warning.code == code)
     }
 
     /// The messages of those whose code passes `test`.

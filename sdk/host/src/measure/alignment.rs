@@ -1,125 +1,80 @@
-//! Finds which symbol arrives when. Models do not state their latency, so it is measured by correlation.
+//! Where in its UI each symbol is sampled, and between which levels, once it is known which symbol arrives when.
 
 use super::opening::middle_of_top;
 use super::sampling::Aim;
 use super::window::{MOST_JITTER_UI, Window};
-use crate::signal::{Budget, Clock, Modulation, Symbols};
+use crate::signal::{Budget, Clock, Modulation};
 
 /// The symbols looked at to find the delay, the phase and the levels. They are measured afterwards like any other.
 pub(crate) const CALIBRATION_SYMBOLS: usize = 4096;
 
-/// A wave that follows the inverted data as closely as this is inverted, whatever the impulse response says.
-const SURE_CORRELATION: f64 = 0.7;
-
-pub(super) struct Alignment {
-    /// The data from the first symbol to measure.
-    pub sent: Symbols,
-    /// Its number.
-    pub first_symbol: usize,
+/// Which symbol is measured first, and how.
+#[derive(Clone, Debug)]
+pub(crate) struct Alignment {
+    /// Its number. It is negative where the data have not arrived yet.
+    pub(super) first_symbol: i64,
     /// Where that symbol is sampled, unless the receiver's ticks say.
-    pub first_instant: Option<f64>,
-    pub is_inverted: bool,
+    pub(super) first_instant: Option<f64>,
+    pub(super) is_inverted: bool,
     /// Whether the wave stands still around the instants.
-    pub is_held: bool,
+    pub(super) is_held: bool,
     /// Midway between the mean levels, lowest first; for NRZ, zero.
-    pub thresholds: Vec<f64>,
+    pub(super) thresholds: Vec<f64>,
+}
+
+impl Alignment {
+    /// The same, from a symbol that is so many later.
+    pub(super) fn moved(mut self, symbols: i64, clock: Clock) -> Self {
+        if let Some(instant) = &mut self.first_instant {
+            *instant += clock.span(self.first_symbol as f64, symbols as f64);
+        }
+        self.first_symbol += symbols;
+        self
+    }
 }
 
 /// A stretch of wave, and what is known of the data in it.
-pub(super) struct Search<'a> {
+pub(super) struct Stretch<'a> {
     pub window: &'a Window,
     pub modulation: Modulation,
     pub samples_per_ui: usize,
     pub clock: Clock,
-    /// The longest that a symbol can take to arrive, in UI.
-    pub max_delay: usize,
-    /// The samples by which ticks are late for their symbols, however near to another that takes them.
-    pub skew: f64,
-    pub inverts_by_init: bool,
     /// Of the edges that were sent, in UI.
     pub edge_jitter: &'a Budget,
 }
 
-/// How well the wave at some instants follows the data from one symbol on.
-#[derive(Clone, Copy, Default)]
-struct Match {
-    trial: usize,
-    first: usize,
-    correlation: f64,
-}
+impl Stretch<'_> {
+    /// `levels` arrive at `instants`, from the symbol `first_symbol` on. Without an `aim`, those are the receiver's own.
+    pub(super) fn align(
+        &self,
+        instants: &[f64],
+        first_symbol: i64,
+        levels: &[u8],
+        is_inverted: bool,
+        aim: Option<Aim>,
+    ) -> Alignment {
+        let first_instant =
+            aim.map(|aim| self.phase(instants[0], first_symbol.max(0) as usize, levels, aim));
+        let instants = first_instant.map_or_else(|| instants.to_vec(), |first| self.evenly(first));
 
-impl Search<'_> {
-    /// `sent` is the data from its very first symbol. Nothing before the position `settled` is used.
-    pub(super) fn align(&self, mut sent: Symbols, settled: usize, aim: Aim) -> Alignment {
-        let ui = self.samples_per_ui;
-        let usable = self
-            .window
-            .instants
-            .iter()
-            .copied()
-            .take_while(|instant| *instant + 2.0 < self.window.end() as f64);
-        let ticks: Vec<f64> = usable.take(CALIBRATION_SYMBOLS).collect();
-        let uses_ticks = !ticks.is_empty();
-        let slipped = if uses_ticks {
-            (self.skew / self.clock.period).round()
-        } else {
-            0.0
-        };
-        let centred = |tick: &f64| {
-            (tick - (self.skew - slipped * self.clock.period)).min(self.window.end() as f64 - 2.0)
-        };
-        let trials = match uses_ticks {
-            true => vec![ticks.iter().map(centred).collect()],
-            false => (0..4)
-                .map(|quarter| self.evenly((settled + ui + quarter * ui / 4) as f64))
+        let means = self.mean_levels(&instants, levels);
+        let thresholds = match &means[..] {
+            [_, _] => vec![0.0],
+            _ => means
+                .windows(2)
+                .map(|pair| (pair[0] + pair[1]) / 2.0)
                 .collect(),
         };
-
-        let oldest = (self.clock.symbol_at(trials[0][0]) as usize).saturating_sub(self.max_delay);
-        let candidates: Vec<u8> = sent
-            .clone()
-            .skip(oldest)
-            .take(self.max_delay + 3 + CALIBRATION_SYMBOLS)
-            .collect();
-        let Match {
-            trial,
-            first: skipped,
-            correlation,
-        } = self.strongest(&trials, &candidates);
-        sent.by_ref()
-            .take(((oldest + skipped) as f64 - slipped) as usize)
-            .for_each(drop);
-
-        let is_inverted = correlation < 0.0;
-        let top = self.modulation.levels() as u8 - 1;
-        let levels: Vec<u8> = candidates[skipped..]
-            .iter()
-            .map(|symbol| if is_inverted { top - symbol } else { *symbol })
-            .collect();
-
-        let first_instant =
-            (!uses_ticks).then(|| self.phase(trials[trial][0], oldest + skipped, &levels, aim));
-        let instants = first_instant.map_or_else(|| trials[0].clone(), |first| self.evenly(first));
-
-        let means = self.mean_levels(&instants, &levels);
-        let midpoints = means.windows(2).map(|pair| {
-            if top == 1 {
-                0.0
-            } else {
-                (pair[0] + pair[1]) / 2.0
-            }
-        });
         Alignment {
-            sent,
-            first_symbol: oldest + skipped,
-            is_held: self.is_held(&instants),
+            first_symbol,
             first_instant,
             is_inverted,
-            thresholds: midpoints.collect(),
+            is_held: self.is_held(&instants),
+            thresholds,
         }
     }
 
-    fn evenly(&self, first: f64) -> Vec<f64> {
+    pub(super) fn evenly(&self, first: f64) -> Vec<f64> {
         let symbol = self.clock.symbol_at(first);
         let instant = |count: usize| first + self.clock.span(symbol, count as f64);
         (0..CALIBRATION_SYMBOLS).map(instant).collect()
@@ -150,59 +105,6 @@ impl Search<'_> {
             (self.window.at(**instant - reach) - self.window.at(latest)).abs() < 1e-12
         };
         100 * instants.iter().filter(is_still).count() >= 95 * instants.len()
-    }
-
-    /// The best match. It is an inverted one only on evidence, since in a closed eye either sign may win by chance.
-    fn strongest(&self, trials: &[Vec<f64>], symbols: &[u8]) -> Match {
-        let levels: Vec<f64> = symbols
-            .iter()
-            .map(|symbol| self.modulation.level(*symbol))
-            .collect();
-        let (mut upright, mut inverted) = (Match::default(), Match::default());
-
-        for (trial, instants) in trials.iter().enumerate() {
-            let mut correlations = vec![0.0; self.max_delay + 3];
-            for (index, instant) in instants.iter().enumerate() {
-                let sample = self.window.at(*instant);
-                correlations
-                    .iter_mut()
-                    .zip(&levels[index..])
-                    .for_each(|(sum, level)| *sum += sample * level);
-            }
-            for (first, correlation) in correlations.into_iter().enumerate() {
-                let best = if correlation < 0.0 {
-                    &mut inverted
-                } else {
-                    &mut upright
-                };
-                if correlation.abs() > best.correlation.abs() {
-                    *best = Match {
-                        trial,
-                        first,
-                        correlation,
-                    };
-                }
-            }
-        }
-
-        let instants = &trials[inverted.trial];
-        let of_wave: f64 = instants
-            .iter()
-            .map(|instant| self.window.at(*instant).powi(2))
-            .sum();
-        let of_data: f64 = levels[inverted.first..]
-            .iter()
-            .take(instants.len())
-            .map(|level| level * level)
-            .sum();
-        let is_sure = -inverted.correlation > SURE_CORRELATION * (of_wave * of_data).sqrt();
-
-        // A clock pattern is its own inverse a symbol later.
-        let lead = -inverted.correlation / upright.correlation;
-        match self.inverts_by_init && lead > 0.9 || is_sure && lead > 1.1 {
-            true => inverted,
-            false => upright,
-        }
     }
 
     fn by_level(&self, instants: &[f64], levels: &[u8]) -> Vec<Vec<f64>> {

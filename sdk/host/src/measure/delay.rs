@@ -55,16 +55,16 @@ pub(crate) fn find_lag(early: &[f64], late: &[f64], expected: f64) -> Lag {
     }
 }
 
-fn centred(wave: &[f64]) -> Vec<f64> {
+pub(super) fn centred(wave: &[f64]) -> Vec<f64> {
     let mean = wave.iter().sum::<f64>() / wave.len() as f64;
     wave.iter().map(|sample| sample - mean).collect()
 }
 
 /// The sums that a correlation coefficient takes from one wave.
 #[derive(Clone, Copy, Default)]
-struct Sums {
+pub(super) struct Sums {
     values: f64,
-    squares: f64,
+    pub squares: f64,
 }
 
 impl Sums {
@@ -76,21 +76,21 @@ impl Sums {
     }
 
     /// Those before each sample, and those of all.
-    fn running(wave: &[f64]) -> Vec<Self> {
+    pub(super) fn running(wave: &[f64]) -> Vec<Self> {
         let mut sums = vec![Self::default()];
         wave.iter()
             .for_each(|sample| sums.push(sums[sums.len() - 1].with(*sample)));
         sums
     }
 
-    fn since(self, start: Self) -> Self {
+    pub(super) fn since(self, start: Self) -> Self {
         Self {
             values: self.values - start.values,
             squares: self.squares - start.squares,
         }
     }
 
-    fn variation(self, count: usize) -> f64 {
+    pub(super) fn variation(self, count: usize) -> f64 {
         self.squares - self.values * self.values / count as f64
     }
 }

@@ -1,6 +1,8 @@
 //! Counts wrong symbols as a bit error tester does: as bits, by eye, and in bursts.
 
-use super::fec::{CodewordCounter, Codewords, Fec, tally};
+use super::confidence::poisson_bounds;
+use super::fec::{CodewordCounter, Codewords, tally};
+use super::layout::Layout;
 use crate::signal::Coding;
 
 /// Longer bursts count as this long.
@@ -12,8 +14,7 @@ const EVENT_GAP: u64 = 2;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Counting {
     pub coding: Coding,
-    /// With the number of codewords that are interleaved.
-    pub fec: Option<(Fec, usize)>,
+    pub fec: Option<Layout>,
     /// With one more, the run has shown enough.
     pub most_errors: usize,
 }
@@ -41,6 +42,19 @@ pub(crate) struct Errors {
     /// How many runs of wrong decisions had a length of one, two and so on.
     pub bursts: Vec<usize>,
     pub codewords: Option<Codewords>,
+    /// The sum of the squared numbers of wrong bits in each event.
+    squared_events: f64,
+}
+
+impl Errors {
+    /// The least and the most wrong bits that such a run has on average, each with a confidence of 95%.
+    ///
+    /// The bits of one event are no independent evidence, so they count together.
+    pub(crate) fn bounds_of_bits(&self) -> Option<[f64; 2]> {
+        let bits = self.bits? as f64;
+        let per_event = (self.squared_events / bits).max(1.0);
+        Some(poisson_bounds(bits / per_event).map(|events| events * per_event))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +64,7 @@ pub(super) struct ErrorCounter {
     before: [u8; 2],
     burst: usize,
     last_error: Option<u64>,
+    bits_in_event: usize,
     codewords: Option<CodewordCounter>,
     pub errors: Errors,
 }
@@ -61,7 +76,8 @@ impl ErrorCounter {
             before: [0; 2],
             burst: 0,
             last_error: None,
-            codewords: fec.map(|(code, interleave)| CodewordCounter::new(code, interleave)),
+            bits_in_event: 0,
+            codewords: fec.map(|layout| CodewordCounter::new(layout, coding)),
             errors: Errors {
                 bits: coding.modulation.bits().map(|_| 0),
                 by_eye: vec![0; coding.modulation.levels() - 1],
@@ -96,8 +112,11 @@ impl ErrorCounter {
                 .last_error
                 .replace(index)
                 .is_none_or(|last| index - last > EVENT_GAP);
-            if let Some(codewords) = self.codewords.as_mut().filter(|_| is_new_event) {
-                codewords.begin_event();
+            if is_new_event {
+                self.bits_in_event = 0;
+                self.codewords
+                    .iter_mut()
+                    .for_each(CodewordCounter::begin_event);
             }
         }
 
@@ -109,6 +128,8 @@ impl ErrorCounter {
         let width = self.coding.modulation.bits().unwrap_or(0);
         for place in (0..width).filter(|place| wrong >> (width - 1 - place) & 1 == 1) {
             self.errors.bits = self.errors.bits.map(|bits| bits + 1);
+            self.errors.squared_events += (2 * self.bits_in_event + 1) as f64;
+            self.bits_in_event += 1;
             if let Some(codewords) = &mut self.codewords {
                 codewords.wrong_bit(index * u64::from(width) + u64::from(place));
             }

@@ -1,53 +1,45 @@
 //! Measures the eye of a stream of samples against the symbols that were sent, keeping only a short tail of it.
 
-use crate::error::{Error, ModelError};
 use fearless_simd::{Level, dispatch};
 
-use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Search};
-use super::errors::Counting;
+use super::alignment::{Alignment, CALIBRATION_SYMBOLS};
+use super::eye::Eye;
 use super::picture::Picture;
-use super::sampling::{Sampling, Slicer};
-use super::tally::{Eye, Sample, Tally};
+use super::plan::MeterPlan;
+use super::sampling::Slicer;
+use super::scout::{Scout, Start};
+use super::tally::{Sample, Tally, Target};
 use super::ticks::odd_spacing;
 use super::window::{MARGIN_UI, MOST_JITTER_UI, TICK_LAG_UI, Window};
+use crate::error::{Error, ModelError};
 use crate::signal::{Budget, Clock, Purpose, Random, Symbols};
-
-#[derive(Clone)]
-pub(crate) struct MeterPlan {
-    /// The data from its first symbol.
-    pub sent: Symbols,
-    pub counting: Counting,
-    pub samples_per_ui: usize,
-    pub clock: Clock,
-    /// Whether the link inverts, as far as its impulse response shows.
-    pub inverts_by_init: bool,
-    /// The position of the first sample that it is given.
-    pub start: usize,
-    /// The UI to let pass first, from the start of the run.
-    pub ignored: usize,
-    /// The longest that a symbol can take to arrive, in UI.
-    pub max_delay: usize,
-    pub wanted: usize,
-    pub sampling: Sampling,
-    /// The samples by which a supplied clock makes the ticks late for their symbols.
-    pub skew: f64,
-    pub draws: bool,
-    pub seed: u32,
-}
 
 pub(crate) struct EyeMeter {
     plan: MeterPlan,
     pub slicer: Slicer,
     window: Window,
-    /// The position at which measuring may begin.
+    /// The position at which measuring may begin, and the instants after that which pass before it does.
     settled: usize,
+    lead_in: usize,
+    skipped_data: bool,
+    has_ticks: bool,
     late_clock: Option<usize>,
-    running: Option<Running>,
+    state: State,
     level: Level,
+}
+
+enum State {
+    Scouting(Box<Scout>),
+    /// For enough of the wave to scale the picture.
+    Waiting(Alignment),
+    Running(Box<Running>),
 }
 
 struct Running {
     alignment: Alignment,
+    sent: Symbols,
+    /// The ticks that are still to pass.
+    lead_in: usize,
     jitter: Budget,
     for_instants: Random,
     for_noise: Random,
@@ -55,44 +47,63 @@ struct Running {
 }
 
 impl EyeMeter {
-    pub(crate) fn new(plan: MeterPlan, slicer: Slicer) -> Self {
-        let settled = (plan
-            .ignored
-            .max(plan.start / plan.samples_per_ui + plan.max_delay)
-            + 2)
-            * plan.samples_per_ui;
-        let window = Window {
-            start: plan.start,
-            ..Window::default()
-        };
-        Self {
+    pub(crate) fn new(mut plan: MeterPlan, slicer: Slicer) -> Self {
+        let ui = plan.samples_per_ui;
+        let settled = (plan.ignored.max(plan.start / ui + plan.max_delay) + 2) * ui;
+        let known = plan.known.take();
+        let mut meter = Self {
+            window: Window {
+                start: plan.start,
+                ..Window::default()
+            },
+            state: State::Scouting(Scout::new(&plan, settled).into()),
             plan,
             slicer,
-            window,
             settled,
+            lead_in: 0,
+            skipped_data: false,
+            has_ticks: false,
             late_clock: None,
-            running: None,
             level: Level::new(),
+        };
+        if let Some(start) = known {
+            meter.has_ticks = start.alignment.first_instant.is_none();
+            meter.settled = start.settled;
+            meter.lead_in = start.lead_in;
+            meter.late_clock = start.late_clock;
+            meter.state = State::Waiting(start.alignment);
         }
+        meter
     }
 
     pub(crate) fn measured(&self) -> usize {
-        self.running
-            .as_ref()
-            .map_or(0, |running| running.tally.eye.symbols)
+        match &self.state {
+            State::Running(running) => running.tally.eye.symbols,
+            _ => 0,
+        }
     }
 
     pub(crate) fn is_done(&self) -> bool {
-        let errors = self
-            .running
-            .as_ref()
-            .map_or(0, |running| running.tally.counter.errors.at_slicer);
-        self.measured() == self.plan.wanted || errors > self.plan.counting.most_errors
+        match &self.state {
+            State::Scouting(scout) => scout.has_ended,
+            State::Waiting(_) => false,
+            State::Running(running) => {
+                let errors = running.tally.counter.errors.at_slicer;
+                self.measured() == self.plan.wanted || errors > self.plan.counting.most_errors
+            }
+        }
     }
 
     /// The position of the first sample that counts.
     pub(crate) fn settled(&self) -> usize {
-        self.settled
+        self.position_after(0)
+    }
+
+    /// Where so many symbols have been measured.
+    fn position_after(&self, symbols: usize) -> usize {
+        let clock = self.plan.clock;
+        let first = clock.symbol_at(self.settled as f64);
+        self.settled + clock.span(first, (self.lead_in + symbols) as f64) as usize
     }
 
     /// Takes the next samples, and the receiver's sampling instants as positions. The error is about its clock.
@@ -104,27 +115,32 @@ impl EyeMeter {
         self.window.samples.extend_from_slice(wave);
         self.take_instants(instants);
 
-        let calibrated_at = self.settled
-            + self.plan.clock.span(
-                self.plan.clock.symbol_at(self.settled as f64),
-                (CALIBRATION_SYMBOLS + 8) as f64,
-            ) as usize;
-        if self.running.is_none() && self.window.end() >= calibrated_at {
-            self.require_one_tick_a_ui()?;
-            self.running = Some(self.start());
+        self.scout()?;
+        if let State::Waiting(alignment) = &self.state
+            && self.window.end() >= self.position_after(CALIBRATION_SYMBOLS)
+        {
+            self.state = self.running(alignment.clone(), self.lead_in);
         }
         dispatch!(self.level, _ => self.measure());
 
-        let enough = self.plan.wanted.max(CALIBRATION_SYMBOLS) + self.plan.wanted / 25 + 4096;
-        if !self.is_done() && self.window.end() > self.settled + enough * ui {
-            return Err(ModelError::ClockStopped(self.measured()).into());
-        }
-
-        let oldest_needed = match &self.running {
-            Some(running) => running
-                .next_instant(&self.window, self.plan.clock)
-                .map_or(usize::MAX, |next| next as usize),
-            None => self.settled,
+        let oldest_needed = match &self.state {
+            State::Scouting(scout) => scout.stretch(&self.plan).start,
+            State::Waiting(alignment) => {
+                let first_tick = self.window.instants.get(self.lead_in).copied();
+                alignment
+                    .first_instant
+                    .or(first_tick)
+                    .map_or(usize::MAX, |first| first as usize)
+            }
+            State::Running(running) => {
+                let enough =
+                    self.plan.wanted.max(CALIBRATION_SYMBOLS) + self.plan.wanted / 25 + 4096;
+                if !self.is_done() && self.window.end() > self.settled() + enough * ui {
+                    return Err(ModelError::ClockStopped(self.measured()).into());
+                }
+                let next = running.next_instant(&self.window, self.plan.clock);
+                next.map_or(usize::MAX, |next| next as usize)
+            }
         };
         let oldest_kept = oldest_needed.min(self.window.end().saturating_sub(TICK_LAG_UI * ui));
         self.window
@@ -136,55 +152,60 @@ impl EyeMeter {
     fn take_instants(&mut self, instants: &[f64]) {
         let ui = self.plan.samples_per_ui;
         let earliest = self.settled.max(self.window.start + MARGIN_UI * ui) as f64;
-        let had_ticks = !self.window.instants.is_empty()
-            || self
-                .running
-                .as_ref()
-                .is_some_and(|running| running.tally.eye.used_ticks);
         self.window
             .instants
             .extend(instants.iter().filter(|instant| **instant >= earliest));
 
-        if let Some(&first) = self
-            .window
-            .instants
-            .front()
-            .filter(|first| !had_ticks && **first > (self.settled + 16 * ui) as f64)
-        {
+        let Some(&first) = self.window.instants.front().filter(|_| !self.has_ticks) else {
+            return;
+        };
+        self.has_ticks = true;
+        if first > (self.settled + 16 * ui) as f64 {
             self.settled = first as usize;
+            self.lead_in = 0;
             self.late_clock = Some(self.settled / ui);
-            self.running = None;
+            self.state = State::Scouting(Scout::new(&self.plan, self.settled).into());
         }
     }
 
-    fn require_one_tick_a_ui(&self) -> Result<(), Error> {
-        let ticks: Vec<f64> = self.window.instants.iter().copied().collect();
-        let Some(spacing) = odd_spacing(&ticks, self.plan.samples_per_ui as f64) else {
+    /// Has the scout look at each stretch that has arrived.
+    fn scout(&mut self) -> Result<(), Error> {
+        let State::Scouting(scout) = &mut self.state else {
             return Ok(());
         };
-        Err(ModelError::TickSpacing(format!("{spacing:.2}")).into())
+        while !scout.has_ended && self.window.end() >= scout.stretch(&self.plan).end {
+            if self.has_ticks {
+                require_one_tick_a_ui(&self.window, self.plan.samples_per_ui)?;
+            }
+            scout.look(&mut self.window, &self.plan);
+        }
+
+        if scout.has_ended
+            && scout.can_go_on(&self.plan)
+            && let Some(start) = scout.start(&self.plan, self.late_clock)
+        {
+            self.lead_in = start.lead_in;
+            self.skipped_data = start.skips_data;
+            self.state = self.running(start.alignment, start.lead_in - start.passed);
+        }
+        Ok(())
     }
 
-    fn start(&self) -> Running {
+    /// `lead_in` is the number of the window's ticks that are not measured.
+    fn running(&self, alignment: Alignment, lead_in: usize) -> State {
         let MeterPlan {
             counting,
             samples_per_ui,
             ref sampling,
+            is_random,
             seed,
             ..
         } = self.plan;
-        let search = Search {
-            window: &self.window,
-            modulation: counting.coding.modulation,
-            samples_per_ui,
-            clock: self.plan.clock,
-            max_delay: self.plan.max_delay,
-            skew: self.plan.skew,
-            inverts_by_init: self.plan.inverts_by_init,
-            edge_jitter: &sampling.edge_jitter,
-        };
-        let alignment = search.align(self.plan.sent.clone(), self.settled, sampling.aim);
         let used_ticks = alignment.first_instant.is_none();
+        let mut sent = self.plan.sent.clone();
+        sent.by_ref()
+            .take(alignment.first_symbol as usize)
+            .for_each(drop);
 
         let recent = self
             .window
@@ -208,11 +229,18 @@ impl EyeMeter {
             is_inverted: alignment.is_inverted,
             is_held: alignment.is_held,
             late_clock: self.late_clock,
+            skipped_data: self.skipped_data,
             ..Eye::default()
         };
+        let target = self.plan.error_rate.map(|error_rate| Target {
+            error_rate,
+            is_random,
+        });
 
-        Running {
+        State::Running(Box::new(Running {
             alignment,
+            sent,
+            lead_in,
             jitter: if used_ticks {
                 sampling.jitter.clone()
             } else {
@@ -220,13 +248,13 @@ impl EyeMeter {
             },
             for_instants: Random::new(seed, Purpose::Instants),
             for_noise: Random::new(seed, Purpose::LatchNoise),
-            tally: Tally::new(counting, samples_per_ui, eye),
-        }
+            tally: Tally::new(counting, samples_per_ui, target, eye),
+        }))
     }
 
     #[inline(always)]
     fn measure(&mut self) {
-        let Some(running) = &mut self.running else {
+        let State::Running(running) = &mut self.state else {
             return;
         };
         let ui = self.plan.samples_per_ui;
@@ -234,6 +262,9 @@ impl EyeMeter {
         let white_noise = self.plan.sampling.white_noise;
         let horizon = self.window.end().saturating_sub(MARGIN_UI * ui) as f64;
 
+        while running.lead_in > 0 && self.window.instants.pop_front().is_some() {
+            running.lead_in -= 1;
+        }
         while running.tally.eye.symbols < self.plan.wanted {
             let Some(instant) = running
                 .next_instant(&self.window, self.plan.clock)
@@ -248,7 +279,7 @@ impl EyeMeter {
                 .jitter
                 .draw(index, &mut running.for_instants)
                 .clamp(-MOST_JITTER_UI, MOST_JITTER_UI);
-            let symbol = usize::from(running.alignment.sent.next_symbol());
+            let symbol = usize::from(running.sent.next_symbol());
             let mut sample = Sample {
                 instant: instant + jitter * ui as f64,
                 level: if running.alignment.is_inverted {
@@ -276,10 +307,35 @@ impl EyeMeter {
         }
     }
 
+    /// How another run of the link can measure from its start, if this one saw the data too late for that.
+    pub(crate) fn start_for_next_run(&self) -> Option<Start> {
+        match &self.state {
+            State::Scouting(scout) => scout.start(&self.plan, self.late_clock),
+            _ => None,
+        }
+    }
+
     pub(crate) fn finish(self) -> Eye {
-        self.running
-            .map(|running| running.tally.finish())
-            .unwrap_or_default()
+        let running = match self.state {
+            State::Running(running) if running.tally.eye.symbols > 0 => running,
+            _ => return Eye::default(),
+        };
+        let Running {
+            alignment, tally, ..
+        } = *running;
+        let thresholds = self.slicer.thresholds.unwrap_or(alignment.thresholds);
+        tally.finish(&thresholds)
+    }
+}
+
+fn require_one_tick_a_ui(window: &Window, samples_per_ui: usize) -> Result<(), ModelError> {
+    let ticks: Vec<f64> = window.instants.iter().copied().collect();
+    if ticks.is_empty() {
+        return Err(ModelError::ClockStopped(0));
+    }
+    match odd_spacing(&ticks, samples_per_ui as f64) {
+        Some(spacing) => Err(ModelError::TickSpacing(format!("{spacing:.2}"))),
+        None => Ok(()),
     }
 }
 

@@ -1,7 +1,10 @@
 //! The statistical eye: the probabilities that a pulse response, its jitter and its noise imply.
 
+use std::ops::Range;
+
 use ami_sdk::{Pulse, Timing};
 
+use super::eye::{Eye, Opening};
 use super::interference::Interference;
 use super::opening::{middle_of_top, open_width};
 use super::sampling::{Aim, Sampling, Slicer};
@@ -36,8 +39,10 @@ pub(crate) struct StatisticalEye {
     pub(crate) position: f64,
     /// Likewise the phase midway between the edges.
     pub(crate) centre: f64,
-    /// The height at each phase, at the error rate asked for.
-    heights: Vec<f64>,
+    /// The bottom and the top of each eye at each phase, at the error rate asked for.
+    outlines: Vec<Vec<[f64; 2]>>,
+    /// The volts by which every threshold is higher, against the wave, than Init has it.
+    threshold_shift: f64,
 }
 
 impl StatisticalEye {
@@ -107,11 +112,12 @@ impl StatisticalEye {
             chosen: 0,
             position: 0.0,
             centre: 0.0,
-            heights: Vec::new(),
+            outlines: Vec::new(),
+            threshold_shift: 0.0,
         };
         let centre = eye.centre_phase((pulse.between_median_edges() - first_position) / ui as f64);
         eye.jitter = eye.steps_of(&jitter);
-        eye.heights = on_two_threads(eye.phases.len(), |phase| eye.height_at(phase, error_rate));
+        eye.outlines = on_two_threads(eye.phases.len(), |phase| eye.outline_at(phase, error_rate));
         eye.chosen = match sampling.aim {
             Aim::Best | Aim::BestNear { .. } => eye.best_phase(),
             Aim::Centre | Aim::CentreNear(_) => centre,
@@ -176,11 +182,11 @@ impl StatisticalEye {
             let (mut low, mut high) = (-self.extent, self.extent);
             for _ in 0..if self.jitter.len() == 1 { 52 } else { 20 } {
                 let middle = (low + high) / 2.0;
-                *(if self.below(phase, level, middle) > rate {
-                    &mut high
+                if self.below(phase, level, middle) > rate {
+                    high = middle;
                 } else {
-                    &mut low
-                }) = middle;
+                    low = middle;
+                }
             }
             high
         };
@@ -189,26 +195,46 @@ impl StatisticalEye {
         [-floor_of(-lower), floor_of(upper)]
     }
 
-    /// Negative where it is closed.
-    fn height_at(&self, phase: usize, rate: f64) -> f64 {
-        let height = |eye: usize| {
-            let [bottom, top] = self.edges(eye, self.phase_of(eye, phase), rate);
-            top - bottom
-        };
-        (0..self.modulation.levels() - 1)
-            .map(height)
-            .fold(f64::MAX, f64::min)
+    fn eyes(&self) -> Range<usize> {
+        0..self.modulation.levels() - 1
+    }
+
+    fn outline_at(&self, phase: usize, rate: f64) -> Vec<[f64; 2]> {
+        let edges = |eye: usize| self.edges(eye, self.phase_of(eye, phase), rate);
+        self.eyes().map(edges).collect()
+    }
+
+    /// That of the smallest eye at another error rate. It is negative where that is closed.
+    pub(crate) fn height_at(&self, rate: f64) -> f64 {
+        least_height(&self.outline_at(self.chosen, rate))
     }
 
     fn threshold(&self, eye: usize, phase: usize) -> f64 {
         let midway =
             (self.modulation.level(eye as u8) + self.modulation.level(eye as u8 + 1)) / 2.0;
-        self.slicer
-            .thresholds
-            .as_ref()
-            .map_or(self.phases[phase].main * midway, |thresholds| {
-                thresholds[eye]
-            })
+        let stated = self.slicer.thresholds.as_ref().map(|all| all[eye]);
+        stated.unwrap_or(self.phases[phase].main * midway) + self.threshold_shift
+    }
+
+    /// Gives the thresholds the offset that they had from the measured wave, which no impulse response can show.
+    pub(crate) fn take_offset(&mut self, measured: &Eye) {
+        if measured.symbols == 0 {
+            return;
+        }
+        let levels = measured.levels;
+        let eyes = self.eyes().len() as f64;
+        let by_init: f64 = self
+            .eyes()
+            .map(|eye| self.threshold(eye, self.chosen))
+            .sum();
+        let shift = (measured.thresholds.iter().sum::<f64>() - by_init) / eyes - levels.offset;
+
+        let of_imbalance = 4.0 * self.phases[self.chosen].others.bound * levels.imbalance.abs();
+        let least = 5.0 * levels.offset_error + of_imbalance + 0.005 * levels.spacing;
+        let is_fixed = self.slicer.thresholds.is_some() || self.modulation == Modulation::NRZ;
+        if is_fixed && shift.abs() > least {
+            self.threshold_shift += shift;
+        }
     }
 
     /// The share of wrong symbols at `phase`, with the thresholds that suit `set_at` raised by `volts`.
@@ -229,8 +255,13 @@ impl StatisticalEye {
 
     /// That of the tallest eye or, if it is closed, of the fewest errors.
     fn best_phase(&self) -> usize {
-        let tallest = middle_of_top(&self.heights);
-        if self.heights[tallest] > 0.0 {
+        let heights: Vec<f64> = self
+            .outlines
+            .iter()
+            .map(|eyes| least_height(eyes))
+            .collect();
+        let tallest = middle_of_top(&heights);
+        if heights[tallest] > 0.0 {
             return tallest;
         }
         middle_of_top(
@@ -247,12 +278,22 @@ impl StatisticalEye {
         edge.min(per_ui) + per_ui / 2
     }
 
-    pub(crate) fn height(&self) -> f64 {
-        self.heights[self.chosen].max(0.0)
-    }
-
-    pub(crate) fn width_ui(&self) -> f64 {
-        (open_width(&self.heights, self.chosen) / self.phases_per_ui() as f64).min(1.0)
+    /// Of all eyes together, or of one.
+    pub(crate) fn opening(&self, only: Option<usize>) -> Opening {
+        let eyes = only.map_or(self.eyes(), |eye| eye..eye + 1);
+        let margin = |outline: &Vec<[f64; 2]>| {
+            let of_eye = |eye: usize| {
+                let ([bottom, top], threshold) = (outline[eye], self.threshold(eye, self.chosen));
+                (top - threshold).min(threshold - bottom)
+            };
+            eyes.clone().map(of_eye).fold(f64::MAX, f64::min)
+        };
+        let margins: Vec<f64> = self.outlines.iter().map(margin).collect();
+        Opening {
+            height: least_height(&self.outlines[self.chosen][eyes]).max(0.0),
+            width_ui: (open_width(&margins, self.chosen) / self.phases_per_ui() as f64).min(1.0),
+            margin: margins[self.chosen],
+        }
     }
 
     pub(crate) fn error_rate(&self) -> f64 {
@@ -266,6 +307,11 @@ impl StatisticalEye {
         };
         self.phases.iter().map(height).fold(0.0, f64::max)
     }
+}
+
+fn least_height(eyes: &[[f64; 2]]) -> f64 {
+    let heights = eyes.iter().map(|[bottom, top]| top - bottom);
+    heights.fold(f64::MAX, f64::min)
 }
 
 /// An aggressor's phase is unknown, so it is taken at its worst.

@@ -1,43 +1,53 @@
 //! What the measured symbols add up to.
 
-use super::errors::{Counting, ErrorCounter, Errors};
-use super::opening::open_width;
-use super::picture::Picture;
+use super::clearance::counted_at;
+use super::errors::{Counting, ErrorCounter};
+use super::extrapolation::{Distances, Extrapolation};
+use super::eye::{Eye, Levels, Opening, Tails};
+use super::histogram::Histogram;
+use super::opening::{nearest_crossings, open_width};
+use super::residue::Residue;
 use super::sampling::Slicer;
 use super::window::Window;
+use crate::signal::Modulation;
 
 /// More symbols than this do not change the picture.
 const PICTURED_SYMBOLS: usize = 30_000;
 /// Beyond this, an SNR in decibels is only rounding.
-const MOST_SNR_DB: f64 = 120.0;
+pub(crate) const MOST_SNR_DB: f64 = 120.0;
+/// The symbols of a level that give an error rate well.
+const WELL_COUNTED: f64 = 32.0;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Eye {
-    /// In volts at the sampling instant; the smallest of several, and 0 when closed.
-    pub height: f64,
-    pub width_ui: f64,
-    pub errors: Errors,
-    pub symbols: usize,
-    pub snr_db: f64,
-    pub picture: Option<Picture>,
-    pub used_ticks: bool,
-    pub is_inverted: bool,
-    /// The wave stands still around each instant, so the width says nothing of timing.
-    pub is_held: bool,
-    /// The UI at which the ticks began, if that was after measuring could have.
-    pub late_clock: Option<usize>,
+/// What the tails are followed to.
+#[derive(Clone, Copy)]
+pub(crate) struct Target {
+    pub error_rate: f64,
+    /// Whether the pattern has every sequence of symbols that random data have.
+    pub is_random: bool,
+}
+
+/// The symbols of one level, as they bound the eye above it or that below it.
+#[derive(Clone)]
+struct Border {
+    /// At each phase of two UI, the least volts by which one has cleared the threshold.
+    clearances: Vec<f64>,
+    /// The lowest sample of the level above the eye, or minus the highest of that below it.
+    innermost: f64,
+    symbols: usize,
+    sum_of_thresholds: f64,
 }
 
 pub(super) struct Tally {
     samples_per_ui: usize,
+    modulation: Modulation,
     /// The stimulus of each level.
     levels: Vec<f64>,
-    /// For each level, the lowest and the highest sample at each phase of two UI.
-    lowest: Vec<Vec<f64>>,
-    highest: Vec<Vec<f64>>,
+    /// For each eye, its top and its bottom.
+    borders: Vec<[Border; 2]>,
+    tails: Option<(Target, Vec<Distances>, Residue)>,
     trace: Vec<f64>,
-    /// The sums of sample², sample · level and level².
-    moments: [f64; 3],
+    /// The sums of sample², sample · level, level², sample and level.
+    moments: [f64; 5],
     pub counter: ErrorCounter,
     pub eye: Eye,
 }
@@ -51,18 +61,35 @@ pub(super) struct Sample {
 }
 
 impl Tally {
-    pub(super) fn new(counting: Counting, samples_per_ui: usize, eye: Eye) -> Self {
+    pub(super) fn new(
+        counting: Counting,
+        samples_per_ui: usize,
+        target: Option<Target>,
+        eye: Eye,
+    ) -> Self {
         let modulation = counting.coding.modulation;
+        let eyes = modulation.levels() - 1;
         let phases = 2 * samples_per_ui + 1;
+        let border = Border {
+            clearances: vec![f64::INFINITY; phases],
+            innermost: f64::INFINITY,
+            symbols: 0,
+            sum_of_thresholds: 0.0,
+        };
+        let tails = |target: Target| {
+            let residue = Residue::new(modulation, target.is_random);
+            (target, vec![Distances::default(); eyes], residue)
+        };
         Self {
             samples_per_ui,
-            levels: (0..modulation.levels())
+            modulation,
+            levels: (0..=eyes)
                 .map(|symbol| modulation.level(symbol as u8))
                 .collect(),
-            lowest: vec![vec![f64::INFINITY; phases]; modulation.levels()],
-            highest: vec![vec![f64::NEG_INFINITY; phases]; modulation.levels()],
+            borders: vec![[border.clone(), border]; eyes],
+            tails: target.map(tails),
             trace: vec![0.0; phases],
-            moments: [0.0; 3],
+            moments: [0.0; 5],
             counter: ErrorCounter::new(counting),
             eye,
         }
@@ -77,57 +104,53 @@ impl Tally {
         slicer: &Slicer,
         thresholds: &[f64],
     ) {
-        let Sample {
-            instant,
-            level,
-            noise,
-        } = sample;
-        let (eye_below, eye_above) = (level.saturating_sub(1), level.min(thresholds.len() - 1));
-        let ui = self.samples_per_ui;
-        let instant_of = |eye: usize| instant + slicer.offsets[eye].clamp(-1.0, 1.0) * ui as f64;
+        let level = sample.level;
+        let top = thresholds.len();
 
         // The outermost levels bound only one eye.
-        let (mut volts, mut decided) = (0.0, level);
-        if level > 0 {
-            volts = window.bound(
-                instant_of(eye_below),
-                noise,
-                &mut self.lowest[level],
-                |a, b| a < b,
-            );
-            if volts <= thresholds[eye_below] + slicer.sensitivity {
-                decided = thresholds[..eye_below].partition_point(|threshold| *threshold < volts);
-            }
-        }
-        if level < thresholds.len() {
-            volts = window.bound(
-                instant_of(eye_above),
-                noise,
-                &mut self.highest[level],
-                |a, b| a > b,
-            );
-            if volts > thresholds[eye_above] - slicer.sensitivity {
-                decided = level
-                    + 1
-                    + thresholds[level + 1..].partition_point(|threshold| *threshold < volts);
+        let mut volts = 0.0;
+        let mut decided = level;
+        let sides = usize::from(level == 0)..1 + usize::from(level < top);
+        for side in sides {
+            let eye = level + side - 1;
+            let threshold = thresholds[eye];
+            let offset = slicer.offsets[eye].clamp(-1.0, 1.0) * self.samples_per_ui as f64;
+            volts = self.bound(window, &sample, offset, [eye, side], threshold);
+
+            if side == 0 && volts <= threshold + slicer.sensitivity {
+                decided = thresholds[..eye].partition_point(|threshold| *threshold < volts);
+            } else if side == 1 && volts > threshold - slicer.sensitivity {
+                let higher = &thresholds[eye + 1..];
+                decided = level + 1 + higher.partition_point(|threshold| *threshold < volts);
             }
         }
 
-        let top = thresholds.len();
-        let [sent, decided] = [level, decided].map(|level| {
+        let as_sent = |level: usize| {
             if self.eye.is_inverted {
                 top - level
             } else {
                 level
             }
-        });
+        };
+        let [sent, decided] = [level, decided].map(as_sent);
         self.counter
             .take(self.eye.symbols as u64, sent as u8, decided as u8);
+        if let Some((_, _, residue)) = &mut self.tails {
+            residue.take(level, volts);
+        }
 
         self.eye.symbols += 1;
-        self.moments[0] += volts * volts;
-        self.moments[1] += volts * self.levels[level];
-        self.moments[2] += self.levels[level] * self.levels[level];
+        let stimulus = self.levels[level];
+        let terms = [
+            volts * volts,
+            volts * stimulus,
+            stimulus * stimulus,
+            volts,
+            stimulus,
+        ];
+        for (sum, term) in self.moments.iter_mut().zip(terms) {
+            *sum += term;
+        }
 
         if let Some(picture) = self
             .eye
@@ -135,45 +158,183 @@ impl Tally {
             .as_mut()
             .filter(|_| self.eye.symbols <= PICTURED_SYMBOLS)
         {
-            window.trace(instant, &mut self.trace);
-            self.trace.iter_mut().for_each(|point| *point += noise);
+            window.trace(sample.instant, 1.0, sample.noise, &mut self.trace);
             picture.draw(&self.trace);
         }
     }
 
-    pub(super) fn finish(self) -> Eye {
-        let centre = self.samples_per_ui;
-        // A short run may lack a level; its neighbours then make the eye.
-        let seen: Vec<usize> = (0..self.levels.len())
-            .filter(|level| {
-                self.lowest[*level][centre].is_finite() || self.highest[*level][centre].is_finite()
-            })
-            .collect();
-        let margin = |phase: usize| {
-            let of_eye = |pair: &[usize]| {
-                let (top, bottom) = (&self.lowest[pair[1]], &self.highest[pair[0]]);
-                let middle = (top[centre] + bottom[centre]) / 2.0;
-                (top[phase] - middle).min(middle - bottom[phase])
+    /// Moves the top or the bottom of an eye in to this symbol, and gives its volts.
+    #[inline(always)]
+    fn bound(
+        &mut self,
+        window: &Window,
+        sample: &Sample,
+        offset: f64,
+        [eye, side]: [usize; 2],
+        threshold: f64,
+    ) -> f64 {
+        let sign = [1.0, -1.0][side];
+        let instant = sample.instant + offset;
+        let volts = window.at(instant) + sample.noise;
+        window.trace(instant, sign, sample.noise - threshold, &mut self.trace);
+
+        let border = &mut self.borders[eye][side];
+        for (least, clearance) in border.clearances.iter_mut().zip(&self.trace) {
+            *least = if clearance < least {
+                *clearance
+            } else {
+                *least
             };
-            seen.windows(2).map(of_eye).reduce(f64::min).unwrap_or(0.0)
-        };
-        let margins: Vec<f64> = (0..=2 * centre).map(margin).collect();
+        }
+        border.innermost = border.innermost.min(sign * volts);
+        border.symbols += 1;
+        border.sum_of_thresholds += threshold;
 
-        // The symbols at the gain that fits best are the signal, and the rest is error.
-        let [of_samples, product, of_levels] = self.moments;
-        let signal = product * product / of_levels;
-        let snr_db = if signal > 0.0 {
-            10.0 * (signal / (of_samples - signal).max(0.0)).log10()
-        } else {
-            -MOST_SNR_DB
-        };
+        if let Some((_, distances, _)) = &mut self.tails {
+            let Distances { volts, times } = &mut distances[eye];
+            volts[side].add(self.trace[self.samples_per_ui]);
+            for (times, ui) in times.iter_mut().zip(nearest_crossings(&self.trace)) {
+                times.add(ui);
+            }
+        }
+        volts
+    }
 
+    pub(super) fn finish(mut self, thresholds: &[f64]) -> Eye {
+        let mean_threshold =
+            |([top, bottom], last): (&[Border; 2], &f64)| match top.symbols + bottom.symbols {
+                0 => *last,
+                symbols => (top.sum_of_thresholds + bottom.sum_of_thresholds) / symbols as f64,
+            };
+        let thresholds: Vec<f64> = self
+            .borders
+            .iter()
+            .zip(thresholds)
+            .map(mean_threshold)
+            .collect();
+
+        let centre = self.samples_per_ui;
+        let opening = |height: f64, clearances: &[f64]| Opening {
+            height,
+            width_ui: (open_width(clearances, centre) / centre as f64).min(1.0),
+            margin: clearances[centre],
+        };
+        let mut eyes = Vec::new();
+        let mut of_all = vec![f64::INFINITY; 2 * centre + 1];
+        for eye in 0..self.borders.len() {
+            let (height, clearances) = self.outline(eye, &thresholds);
+            eyes.push(opening(height, &clearances));
+            for (least, clearance) in of_all.iter_mut().zip(clearances) {
+                *least = least.min(clearance);
+            }
+        }
+        let height = eyes.iter().map(|eye| eye.height).fold(f64::MAX, f64::min);
+
+        let levels = self.levels();
         Eye {
-            height: (2.0 * margins[centre]).max(0.0),
-            width_ui: (open_width(&margins, centre) / centre as f64).min(1.0),
-            snr_db: snr_db.clamp(-MOST_SNR_DB, MOST_SNR_DB),
+            all: opening(height, &of_all),
+            eyes,
+            thresholds,
+            levels,
+            tails: self.tails(levels.spacing),
+            snr_db: self.snr_db(),
             errors: self.counter.finish(self.eye.symbols),
             ..self.eye
         }
     }
+
+    /// An eye's height, and its least clearance at each phase. A pattern may lack a level, and the next one then bounds it.
+    fn outline(&self, eye: usize, thresholds: &[f64]) -> (f64, Vec<f64>) {
+        let is_seen = |&(eye, side): &(usize, usize)| self.borders[eye][side].symbols > 0;
+        let top = (eye..self.borders.len()).map(|eye| (eye, 0)).find(is_seen);
+        let bottom = (0..=eye).rev().map(|eye| (eye, 1)).find(is_seen);
+
+        let mut height = 0.0;
+        let mut clearances = vec![f64::INFINITY; self.trace.len()];
+        for (other, side) in top.into_iter().chain(bottom) {
+            let border = &self.borders[other][side];
+            let further = [1.0, -1.0][side] * (thresholds[other] - thresholds[eye]);
+            height += border.innermost;
+            for (least, clearance) in clearances.iter_mut().zip(&border.clearances) {
+                *least = least.min(clearance + further);
+            }
+        }
+        let has_both = top.is_some() && bottom.is_some();
+        (if has_both { height.max(0.0) } else { 0.0 }, clearances)
+    }
+
+    /// The symbols at the gain that fits best are the signal, and the rest is error.
+    fn snr_db(&self) -> f64 {
+        let [of_samples, product, of_levels, ..] = self.moments;
+        let signal = product * product / of_levels;
+        if signal > 0.0 {
+            let ratio = signal / (of_samples - signal).max(0.0);
+            (10.0 * ratio.log10()).clamp(-MOST_SNR_DB, MOST_SNR_DB)
+        } else {
+            -MOST_SNR_DB
+        }
+    }
+
+    fn levels(&self) -> Levels {
+        let count = self.eye.symbols.max(1) as f64;
+        let [of_samples, product, of_levels, sample, level] = self.moments.map(|sum| sum / count);
+        let covariance = product - sample * level;
+        let gain = covariance / (of_levels - level * level).max(1e-12);
+        let unexplained = of_samples - sample * sample - gain * covariance;
+        Levels {
+            spacing: gain.abs() / self.borders.len() as f64,
+            offset: sample - gain * level,
+            offset_error: (unexplained.max(0.0) / count).sqrt(),
+            imbalance: level,
+        }
+    }
+
+    fn tails(&mut self, spacing: f64) -> Option<Tails> {
+        let (target, distances, mut residue) = self.tails.take()?;
+        residue.split();
+
+        let per_level = self.eye.symbols as f64 / self.levels.len() as f64;
+        let counted_rate = (WELL_COUNTED / per_level).max(target.error_rate);
+        let most_clearance = |volts: &Histogram| {
+            let counted = volts.distribution();
+            let count = counted_rate * counted.total();
+            // A level that the pattern lacks bounds nothing.
+            if count < WELL_COUNTED / 2.0 {
+                return f64::INFINITY;
+            }
+            let estimate = counted_at(&counted, count);
+            estimate.value + 1.5 * estimate.uncertainty
+        };
+        let most_height = |eye: &Distances| eye.volts.iter().map(most_clearance).sum();
+
+        let most_of =
+            |of_eye: &dyn Fn(&Distances) -> f64| distances.iter().map(of_eye).fold(0.0, f64::max);
+        Some(Tails {
+            extrapolation: Extrapolation::new(
+                &distances,
+                &residue,
+                self.modulation,
+                spacing,
+                target.error_rate,
+            ),
+            counted_rate,
+            most_height: distances
+                .iter()
+                .map(most_height)
+                .fold(f64::INFINITY, f64::min),
+            height_scatter: most_of(&|eye| scatter(&eye.volts)),
+            width_scatter: most_of(&|eye| scatter(&eye.times)),
+        })
+    }
+}
+
+/// How far the sum of the least values of two distributions strays from run to run.
+///
+/// Each strays by the distance over which its tail thins by a factor of e.
+fn scatter(borders: &[Histogram; 2]) -> f64 {
+    let [one, other] = borders.each_ref().map(|histogram| {
+        let counted = histogram.distribution();
+        (counted.value_at(64.0) - counted.value_at(4.0)) / 16f64.ln()
+    });
+    2.2 * one.hypot(other)
 }

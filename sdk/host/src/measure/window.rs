@@ -23,47 +23,25 @@ impl Window {
         self.start + self.samples.len()
     }
 
+    #[inline(always)]
     pub(super) fn at(&self, position: f64) -> f64 {
-        let index = position as usize - self.start;
-        self.samples[index] + position.fract() * (self.samples[index + 1] - self.samples[index])
+        let whole = position as i64;
+        let index = whole as usize - self.start;
+        self.samples[index]
+            + (position - whole as f64) * (self.samples[index + 1] - self.samples[index])
     }
 
-    /// Fills `trace` with the wave around `centre`, one sample apart.
+    /// Fills `trace` with the wave around `centre`, one sample apart, plus `shift` and then times `sign`.
     #[inline(always)]
-    pub(super) fn trace(&self, centre: f64, trace: &mut [f64]) {
-        let whole = centre as usize;
-        let share = centre - whole as f64;
-        let samples = &self.samples[whole - trace.len() / 2 - self.start..][..trace.len() + 1];
-
-        for ((point, before), after) in trace.iter_mut().zip(samples).zip(&samples[1..]) {
-            *point = before + share * (after - before);
-        }
-    }
-
-    /// Moves each of `bounds` out to the wave around `centre` plus `noise`, and gives the value at `centre`.
-    #[inline(always)]
-    pub(super) fn bound(
-        &self,
-        centre: f64,
-        noise: f64,
-        bounds: &mut [f64],
-        is_beyond: impl Fn(f64, f64) -> bool,
-    ) -> f64 {
+    pub(super) fn trace(&self, centre: f64, sign: f64, shift: f64, trace: &mut [f64]) {
         let whole = centre as i64;
         let share = centre - whole as f64;
-        let samples =
-            &self.samples[whole as usize - bounds.len() / 2 - self.start..][..bounds.len() + 1];
-        let at = |before: f64, after: f64| before + share * (after - before) + noise;
+        let first = whole as usize - trace.len() / 2 - self.start;
+        let samples = &self.samples[first..][..trace.len() + 1];
 
-        for ((bound, before), after) in bounds.iter_mut().zip(samples).zip(&samples[1..]) {
-            let volts = at(*before, *after);
-            *bound = if is_beyond(volts, *bound) {
-                volts
-            } else {
-                *bound
-            };
+        for ((point, before), after) in trace.iter_mut().zip(samples).zip(&samples[1..]) {
+            *point = sign * (before + share * (after - before) + shift);
         }
-        at(samples[bounds.len() / 2], samples[bounds.len() / 2 + 1])
     }
 
     pub(super) fn forget_before(&mut self, position: usize) {

@@ -73,6 +73,15 @@ impl Budget {
         }))
     }
 
+    /// Of noise, whose terms are Gaussian or uniform.
+    pub(crate) fn variance(&self) -> f64 {
+        let of_term = |term: &Term| match term {
+            Term::Uniform(half) => half * half / 3.0,
+            other => other.size().powi(2),
+        };
+        self.terms.iter().map(of_term).sum()
+    }
+
     /// The sum of its terms' sizes.
     pub(crate) fn size(&self) -> f64 {
         self.terms.iter().map(Term::size).sum()

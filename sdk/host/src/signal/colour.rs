@@ -2,20 +2,30 @@
 
 use super::spectrum::in_series;
 
-/// In units of the variance of one sample of white noise. Lag 0 is in the middle.
+/// In V². Lag 0 is in the middle.
 #[derive(Clone, Debug)]
 pub(crate) struct Colour(Vec<f64>);
 
 impl Colour {
-    pub(crate) fn white() -> Self {
-        Self(vec![1.0])
+    /// Noise of this variance whose every value is held for so many samples. With one, it is white.
+    pub(crate) fn held(variance: f64, samples: usize) -> Self {
+        let overlap = |place: usize| samples - place.abs_diff(samples);
+        let lags = (1..2 * samples).map(|place| variance * overlap(place) as f64 / samples as f64);
+        Self(lags.collect())
     }
 
-    /// With independent white noise added.
-    pub(crate) fn plus_white(mut self) -> Self {
-        let middle = self.0.len() / 2;
-        self.0[middle] += 1.0;
-        self
+    /// With independent noise added.
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let (mut longer, shorter) = if self.0.len() < other.0.len() {
+            (other, self)
+        } else {
+            (self, other)
+        };
+        let first = (longer.0.len() - shorter.0.len()) / 2;
+        for (sum, lag) in longer.0[first..].iter_mut().zip(shorter.0) {
+            *sum += lag;
+        }
+        longer
     }
 
     /// After an impulse response in V/s. It keeps no more lags than the longer of the two has.

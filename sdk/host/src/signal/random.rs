@@ -12,6 +12,8 @@ pub(crate) enum Purpose {
     PadNoise,
     Instants,
     LatchNoise,
+    RedriverNoise,
+    Codewords,
 }
 
 #[derive(Clone, Debug)]
@@ -24,6 +26,8 @@ impl Random {
             Purpose::PadNoise => 1,
             Purpose::Instants => 2,
             Purpose::LatchNoise => 3,
+            Purpose::RedriverNoise => 5,
+            Purpose::Codewords => 6,
         };
         Self(Xoshiro256PlusPlus::seed_from_u64(
             u64::from(seed) << 32 | stream as u64,

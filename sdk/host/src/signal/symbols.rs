@@ -97,6 +97,28 @@ impl Symbols {
         }
     }
 
+    /// The symbols in one repetition of a list, before any precoding. `None` for the sequence of a shift register.
+    pub(crate) fn period(&self) -> Option<usize> {
+        let (cycle, digits_per_symbol) = match &self.source {
+            Source::Listed(cycle) => (cycle, 1),
+            Source::Bits(Bits::Listed(cycle), coding) => {
+                (cycle, coding.modulation.bits()? as usize)
+            }
+            _ => return None,
+        };
+        let digits = &cycle.digits;
+        let repeats_after = |count: &usize| {
+            digits.len().is_multiple_of(*count)
+                && digits[*count..] == digits[..digits.len() - count]
+        };
+        let period = (1..=digits.len()).find(repeats_after)?;
+        let multiples = (1..=digits_per_symbol).map(|times| times * period);
+        multiples
+            .filter(|digits| digits.is_multiple_of(digits_per_symbol))
+            .map(|digits| digits / digits_per_symbol)
+            .next()
+    }
+
     /// From 0 for the lowest level.
     #[inline]
     pub(crate) fn next_symbol(&mut self) -> u8 {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ami_format::TextFile;
 use ami_format::wording::nearest;
+use ami_host::WarningCode;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +34,8 @@ pub struct Case {
     pub work: Work,
     /// Every run must keep them all.
     pub limits: Vec<Limit>,
+    /// The warnings that do not fail it.
+    pub accept: Vec<WarningCode>,
     /// Its keys and their values as the plan writes them, for a report.
     pub keys: Vec<(String, Vec<String>)>,
 }
@@ -134,11 +137,12 @@ impl Case {
             name: written.name.clone(),
             work,
             limits: written.limits.clone(),
+            accept: written.accept.clone(),
             keys: written.keys.clone(),
         })
     }
 
-    /// Whether anything but a crash can fail it.
+    /// Whether anything but a crash or a warning can fail it.
     pub fn has_a_limit(&self) -> bool {
         let has_own = match &self.work {
             Work::Sim(sim) => matches!(sim.jtol, Some(Jtol::Mask(_))),

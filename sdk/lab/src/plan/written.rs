@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use ami_format::wording::Number;
+use ami_host::WarningCode;
 use serde::Deserialize;
 use toml::{Table, Value};
 
@@ -25,6 +26,7 @@ pub struct WrittenCase {
     pub kind: Kind,
     pub keys: Keys,
     pub limits: Vec<Limit>,
+    pub accept: Vec<WarningCode>,
 }
 
 /// The command that a case runs.
@@ -59,6 +61,8 @@ struct CaseTables {
     correlate: Option<Table>,
     #[serde(default)]
     limits: Table,
+    #[serde(default)]
+    accept: Vec<WarningCode>,
 }
 
 impl WrittenPlan {
@@ -120,6 +124,7 @@ impl CaseTables {
             kind,
             keys,
             limits,
+            accept: self.accept.clone(),
         })
     }
 }

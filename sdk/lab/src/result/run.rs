@@ -17,7 +17,7 @@ pub struct Run {
     pub sim: Sim,
     /// Its figures, and what its models returned.
     pub simulation: Simulation,
-    /// By rising frequency. It is empty unless [`Sim::jtol`] asked for it.
+    /// By rising frequency: at the rows of a mask, and wherever it is missed between them. It is empty unless [`Sim::jtol`] asked for it.
     pub jitter_tolerance: Vec<TolerancePoint>,
     /// Its kits and files. For the rows of a sweep, only the sweep has them.
     pub origin: Origin,
@@ -77,8 +77,11 @@ pub struct Sweep {
     pub axes: Vec<Axis>,
     /// The last axis changes fastest. They have their figures, but no responses, bathtubs or histories.
     pub runs: Vec<SweepRun>,
-    /// The index of the run with the fewest errors, then the tallest eye, then the highest SNR.
+    /// The index of the run that is best by [`Sim::best_by`], or else has the fewest errors, then the tallest eye, then
+    /// the highest SNR. `None` if no run has that figure.
     pub best: Option<usize>,
+    /// Those that another seed could make the best, with `best` among them. It is empty if that stands alone.
+    pub tied: Vec<usize>,
     /// That run once more and whole, if the spec asks for its pictures or waves.
     pub best_in_full: Option<Result<Run, Error>>,
     /// Its kits and files.
@@ -107,8 +110,9 @@ impl Sweep {
 
     /// Fails if no run has finished.
     pub fn require_a_run(&self) -> Result<(), Error> {
-        match (self.best, self.runs.first().map(|run| &run.result)) {
-            (None, Some(Err(cause))) => Err(Error::EveryRunFailed(cause.clone().into())),
+        let has_one = self.runs.iter().any(|run| run.result.is_ok());
+        match self.runs.first().map(|run| &run.result) {
+            Some(Err(cause)) if !has_one => Err(Error::EveryRunFailed(cause.clone().into())),
             _ => Ok(()),
         }
     }

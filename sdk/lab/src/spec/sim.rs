@@ -40,8 +40,8 @@ keyed! {
 
     /// The symbol rate, as in 28G or 28e9
     rate: Option<f64> = rate, one("BAUD").required_unless(&["sweep"]);
-    /// How many symbols to measure, after those that the models ask to ignore
-    symbols: usize = symbols, one("N").or(100_000);
+    /// How many symbols to measure, after those that the models ask to ignore [default: 100000, or enough for a cycle of ‹ssc›, Tx_Sj and ‹pattern›, and for 100 codewords]
+    symbols: Option<usize> = symbols, one("N");
     /// The resolution of the waveforms
     samples_per_ui: u16 = whole::<u16, 4, 256>, one("N").or(32);
     /// nrz, or pam3 to pam16 [default: what the models declare, or nrz]
@@ -77,9 +77,11 @@ keyed! {
     fec: Option<Fec> = parsed::<Fec>, one("CODE").under(LAB);
     /// How many codewords take turns
     interleave: u8 = whole::<u8, 1, 64>, one("N").or(1).needs(&["fec"]).under(LAB);
+    /// How many PCS lanes share the lane bit by bit: 1, 2 or 4 [default: as Ethernet, 2 at 50 Gb/s, 4 at 100 Gb/s and else 1]
+    bit_mux: Option<u8> = whole::<u8, 1, 4>, one("N").needs(&["fec"]).under(LAB);
     /// Spread the transmitter's clock down in a triangle, as in 5000@33k
     ssc: Option<Spread> = spread, one("PPM@HZ").signed().under(LAB);
-    /// Find the largest sinusoidal jitter that the receiver survives: at these frequencies, as in 1M,10M, or at those of a mask with columns of hertz and UI peak to peak
+    /// Find the largest sinusoidal jitter that the receiver survives: at these frequencies, as in 1M,10M, or along a mask with columns of hertz and UI peak to peak
     jtol: Option<Jtol> = jtol, one("F1,F2,...|MASK.csv").names(Names::FileOrWord).excludes(&["sweep"]).under(LAB);
     /// Where to sample without a clock, and in the statistical flow: standard, as IBIS says, or best [default: standard, or best for an ideal receiver]
     phase: Option<Phase> = parsed::<Phase>, one("PHASE").under(LAB);
@@ -96,10 +98,12 @@ keyed! {
     seed: u32 = whole::<u32, 0, { u32::MAX }>, one("N").or(0).under(CONDITIONS);
     /// Run once for each value: NAME=A,B,C or NAME=FROM:STEP:TO, or NAME for all that are declared. NAME is a ‹set› path, channel, loss, rate, corner, seed, ppm, noise-density, skew, tx-model, rx-model, tx-pin or rx-pin; several flags multiply
     sweep: Vec<Axis> = axis, many("NAME=VALUES").under(CONDITIONS);
+    /// The metric that picks the best run of ‹sweep›, as in snr_db or statistical.eye_height [default: errors, then eye_height, then snr_db]
+    best_by: Option<String> = word, one("METRIC").needs(&["sweep"]).under(CONDITIONS);
     /// How long a run of ‹sweep› or ‹jtol› may stand still before it counts as hung [default: 120]
     timeout: Option<u32> = whole::<u32, 1, { u32::MAX }>, one("SECONDS").needs(&["sweep", "jtol"]).under(CONDITIONS);
 
-    /// The error rate at which the statistical eye is measured, and that a trial of ‹jtol› must keep within
+    /// The error rate at which the statistical and the extrapolated eye are measured, and that a trial of ‹jtol› must keep within
     error_rate: f64 = number, one("P").or("1e-12").under(RESULTS);
     /// Write a self-contained page with eyes, bathtubs, responses, adaptation and settings
     report: Option<PathBuf> = path, one("FILE.html").names(Names::File).under(RESULTS);
@@ -169,13 +173,15 @@ fn jtol(text: &str) -> Result<Jtol, Refusal> {
 
 impl Sim {
     /// The tables that go into the folder `save`.
-    pub const SAVED: [&str; 7] = [
+    pub const SAVED: [&str; 9] = [
         "responses.csv",
         "gains.csv",
         "waves.csv",
         "ticks.csv",
         "bathtub_time.csv",
         "bathtub_voltage.csv",
+        "extrapolated_bathtub_time.csv",
+        "extrapolated_bathtub_voltage.csv",
         "jtol.csv",
     ];
 

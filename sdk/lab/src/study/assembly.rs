@@ -123,7 +123,6 @@ impl Assembly {
         let sim = &self.sim;
         let rate = sim.rate.unwrap_or_default();
         let mut link = Link::new(rate)
-            .symbols(sim.symbols)
             .samples_per_ui(sim.samples_per_ui.into())
             .corner(sim.corner)
             .noise_density(sim.noise_density)
@@ -132,6 +131,12 @@ impl Assembly {
             .error_rate(sim.error_rate);
 
         link = self.ends.put_in(link, &sim.models);
+        if let Some(symbols) = sim.symbols {
+            link = link.symbols(symbols);
+        }
+        if let Some(lanes) = sim.bit_mux {
+            link = link.bit_mux(lanes.into());
+        }
         if let Some(modulation) = sim.modulation {
             link = link.modulation(modulation);
         }

@@ -30,9 +30,8 @@ impl Job for LinkJob {
         }
 
         let mut simulation = link.run_watched(&Watch {
-            progress: &|done| {
-                watcher.beat([done, sim.symbols], format_args!("after {done} symbols"))
-            },
+            progress: &|share| watcher.beat(share, format_args!("after {} symbols", share[0])),
+            diagnoses: !self.is_a_row,
             pictures: sim.wants_pictures() && !self.is_a_row,
         })?;
         if self.is_a_row {
@@ -47,6 +46,8 @@ fn drop_arrays(simulation: &mut Simulation) {
     simulation.settings = Vec::new();
     simulation.time_bathtub = Curve::default();
     simulation.voltage_bathtub = Curve::default();
+    simulation.extrapolated_time_bathtub = Curve::default();
+    simulation.extrapolated_voltage_bathtub = Curve::default();
 
     let trained = simulation
         .training
@@ -59,9 +60,10 @@ fn drop_arrays(simulation: &mut Simulation) {
 
 impl LinkJob {
     pub fn into_run(self, lab: &Lab, simulation: Simulation) -> Run {
-        let origin = match self.is_a_row {
-            true => Origin::default(),
-            false => lab.origin(self.assembly.kits(), self.assembly.sim.input_files()),
+        let origin = if self.is_a_row {
+            Origin::default()
+        } else {
+            lab.origin(self.assembly.kits(), self.assembly.sim.input_files())
         };
         Run {
             origin,

@@ -9,6 +9,7 @@ mod ends;
 mod fit;
 mod link;
 mod qualify;
+mod ranking;
 mod subject;
 mod sweep;
 mod tolerance;

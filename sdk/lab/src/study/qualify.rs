@@ -8,9 +8,10 @@ use ami_host::kit::KitModel;
 use itertools::Itertools;
 
 use super::ends::{Ends, models_of_kit};
+use super::sweep::choices_of_selector;
 use super::verdict::{CaseResult, Outcome, Qualification};
 use crate::error::Error;
-use crate::files::ibs_of;
+use crate::files::{ibs_of, is_same_file};
 use crate::plan::{Case, Plan, Work};
 use crate::result::Checked;
 use crate::runner::{Lab, Progress};
@@ -19,7 +20,8 @@ use crate::spec::{Kit, Models};
 impl Lab {
     /// Checks the kits of `subject`, and then runs every case, whatever becomes of the others.
     ///
-    /// The subject takes each end that a case leaves open.
+    /// The subject takes each end that a case leaves open. Some case must run each row of its selector, unless it
+    /// names one.
     pub fn qualify(&self, plan: &Plan, subject: &Models) -> Result<Qualification, Error> {
         let ends = Ends::find(self, subject)?;
         let kits = self.kits_to_check(&ends, plan);
@@ -29,7 +31,24 @@ impl Lab {
         self.tell(Progress::CheckingKits(&paths));
         let check = self.quiet().check_any(&paths, plan.check())?;
         let cases = self.run_cases(plan, &ends.as_models(subject))?;
-        Ok(qualification(self, plan, check, cases, kits))
+
+        let mut under_test = Vec::new();
+        for kit in &kits {
+            let is_named =
+                [&subject.tx_model, &subject.rx_model].contains(&&Some(kit.name.clone()));
+            let rows = if is_named {
+                vec![kit.name.clone()]
+            } else {
+                choices_of_selector(kit)?
+            };
+            under_test.extend(rows.into_iter().map(|name| (&*kit.ibs, name)));
+        }
+        Ok(Qualification {
+            check,
+            unused_models: unused_models(under_test, &cases, false),
+            cases,
+            origin: self.origin(kits, plan.input_files()),
+        })
     }
 
     /// Runs every case on a kit that has had its `check`. The kit takes each open end that it has a model for.
@@ -43,7 +62,16 @@ impl Lab {
         let ibs = ibs_of(kit)?;
         let cases = self.run_cases(plan, &models_of_kit(&ibs)?)?;
         let kits = KitModel::all_in(&ibs)?;
-        Ok(qualification(self, plan, check, cases, kits))
+        let under_test = kits
+            .iter()
+            .map(|kit| (&*kit.ibs, kit.name.clone()))
+            .collect();
+        Ok(Qualification {
+            check,
+            unused_models: unused_models(under_test, &cases, true),
+            cases,
+            origin: self.origin(kits, plan.input_files()),
+        })
     }
 
     pub(super) fn run_cases(
@@ -132,34 +160,33 @@ impl Lab {
     }
 }
 
-fn qualification(
-    lab: &Lab,
-    plan: &Plan,
-    check: Checked,
-    cases: Vec<CaseResult>,
-    kits: Vec<KitModel>,
-) -> Qualification {
-    let unused_models = unused_models(&kits, &cases);
-    Qualification {
-        check,
-        cases,
-        unused_models,
-        origin: lab.origin(kits, plan.input_files()),
-    }
+/// The names of those `models`, each in its .ibs file, that no case has run.
+///
+/// Where they were `just_built`, a case that builds a project runs another library of the same source.
+fn unused_models(
+    models: Vec<(&Path, String)>,
+    cases: &[CaseResult],
+    just_built: bool,
+) -> Vec<String> {
+    let has_run = |result: &CaseResult, ibs: &Path, name: &str| {
+        let is_from_source = just_built && names_a_project(&result.case);
+        let mut kits = result.outcome.iter().flat_map(Outcome::kits);
+        kits.any(|kit| kit.name == name && (is_from_source || is_same_file(&kit.ibs, ibs)))
+    };
+    let unused = models
+        .into_iter()
+        .filter(|(ibs, name)| !cases.iter().any(|result| has_run(result, ibs, name)));
+    unused.map(|(_, name)| name).unique().collect()
 }
 
-fn unused_models(kits: &[KitModel], cases: &[CaseResult]) -> Vec<String> {
-    let has_repeater = |result: &CaseResult| matches!(&result.case.work, Work::Sim(sim) if !sim.repeater.is_empty());
-    if cases.iter().any(has_repeater) {
-        return Vec::new();
+fn names_a_project(case: &Case) -> bool {
+    let mut folders = Vec::new();
+    if let Work::Sim(sim) = &case.work {
+        folders.extend(sim.repeater.iter().map(|repeater| &*repeater.kit));
+        folders.extend(sim.strobe.as_ref().and_then(Kit::path));
     }
-
-    let outcomes = cases.iter().flat_map(|result| &result.outcome);
-    let used: BTreeSet<&str> = outcomes.flat_map(Outcome::models).collect();
-    let all = kits
-        .iter()
-        .flat_map(|kit| KitModel::all_in(&kit.ibs))
-        .flatten();
-    let names = all.map(|model| model.name).sorted().dedup();
-    names.filter(|name| !used.contains(&**name)).collect()
+    !case.models().package.is_empty()
+        || folders
+            .iter()
+            .any(|folder| folder.join("Cargo.toml").is_file())
 }

@@ -1,7 +1,5 @@
 //! A run for each combination of some values.
 
-use std::cmp::Ordering;
-
 use ami_format::ami::{Format, Parameter, Role, Type, Value, reserved};
 use ami_format::wording::nearest;
 use ami_host::kit::KitModel;
@@ -9,8 +7,8 @@ use itertools::Itertools;
 
 use super::assembly::Assembly;
 use super::link::LinkJob;
+use super::ranking::Ranking;
 use crate::error::{Error, KeyError, UsageError};
-use crate::metrics::{ERRORS, EYE_HEIGHT, SNR};
 use crate::result::{Sweep, SweepRun};
 use crate::runner::{Lab, Progress};
 use crate::spec::{Axis, Keyed, Sim, Swept, require_few, steps};
@@ -23,23 +21,26 @@ impl Lab {
         }
         sim.refuse_to_overwrite()?;
         sim.validate_alone()?;
+        let ranking = Ranking::by(sim.best_by.as_deref())?;
 
         let grid = Grid::new(self, sim)?;
         grid.validate(self)?;
         let lab = self.of_many(sim.timeout);
         let runs = lab.run_all(&grid)?;
-        let best = best_of(&runs);
+        let best = ranking.best_of(&runs);
+        let tied = best.map_or(Vec::new(), |best| ranking.tied_with(best, &runs));
 
         let repeated = best.filter(|_| sim.wants_pictures() || sim.wants_waves());
         let best_in_full = repeated.map(|best| lab.quiet().run_link(grid.at(&runs[best].values)?));
         let best_in_full = best_in_full.map(Error::of_one_run).transpose()?;
 
-        let origin = self.origin(grid.common.kits(), sim.input_files());
+        let origin = self.origin(grid.kits(&runs)?, sim.input_files());
         Ok(Sweep {
             sim: sim.clone(),
             axes: grid.axes,
             runs,
             best,
+            tied,
             best_in_full,
             origin,
         })
@@ -66,16 +67,6 @@ impl Lab {
         tell(0);
         self.map(&combinations, run, |_, done| tell(done))
     }
-}
-
-fn best_of<'a>(runs: &'a [SweepRun]) -> Option<usize> {
-    let ran = |(index, run): (usize, &'a SweepRun)| Some((index, run.result.as_ref().ok()?));
-    let finished = runs.iter().enumerate().filter_map(ran);
-    let best = finished.min_by(|(_, a), (_, b)| {
-        let ranks = [ERRORS, EYE_HEIGHT, SNR].map(|metric| metric.rank(a, b));
-        ranks.into_iter().fold(Ordering::Equal, Ordering::then)
-    });
-    best.map(|(index, _)| index)
 }
 
 /// What all runs share, and the values of each axis.
@@ -117,6 +108,27 @@ impl Grid {
             apply(axis, value, &mut assembly)?;
         }
         Ok(assembly)
+    }
+
+    /// The models of all runs, each once.
+    fn kits(&self, runs: &[SweepRun]) -> Result<Vec<KitModel>, Error> {
+        let names_a_model = |axis: &Axis| matches!(axis.swept(), Ok(Swept::Model(_)));
+        let models_of = |run: &&SweepRun| -> Vec<String> {
+            let named = self
+                .axes
+                .iter()
+                .zip(&run.values)
+                .filter(|(axis, _)| names_a_model(axis));
+            named.map(|(_, value)| value.clone()).collect()
+        };
+        let mut kits = Vec::new();
+        for run in runs.iter().unique_by(models_of) {
+            kits.extend(self.at(&run.values)?.kits());
+        }
+        Ok(kits
+            .into_iter()
+            .unique_by(|kit| (kit.ibs.clone(), kit.name.clone()))
+            .collect())
     }
 
     /// Tries each value once and reads the channel, so that a slip is one error and not a table of them.
@@ -218,7 +230,7 @@ fn declared_values(axis: &Axis, assembly: &mut Assembly) -> Result<Vec<String>, 
 }
 
 /// The models that the same pin can use.
-fn choices_of_selector(model: &KitModel) -> Result<Vec<String>, Error> {
+pub(super) fn choices_of_selector(model: &KitModel) -> Result<Vec<String>, Error> {
     let buffer = |model: &KitModel| model.pin.as_ref().map(|pin| pin.buffer.clone());
     let mut models = KitModel::all_in(&model.ibs)?;
 

@@ -14,38 +14,88 @@ use crate::runner::{Job, Lab, Progress, Watcher};
 use crate::spec::{Jtol, Sim};
 
 const MOST_FREQUENCIES: usize = 256;
+/// The dip in a clock loop's tolerance is an octave or more wide.
+const TRIALS_PER_DECADE: f64 = 10.0;
 
 #[derive(Deserialize, Serialize)]
 pub struct ToleranceJob {
     assembly: Assembly,
-    hertz: f64,
+    wanted: Wanted,
 }
 
 impl Job for ToleranceJob {
     const NAME: &str = "jtol";
-    type Output = Result<f64, Error>;
+    /// `None` where a mask is met between its rows.
+    type Output = Result<Option<f64>, Error>;
 
     fn carry_out(&self, watcher: &Watcher) -> Self::Output {
         let link = self.assembly.link(&mut Vec::new())?;
         let beat = |size: f64| watcher.beat([0, 0], format_args!("under {size:.3} UI of jitter"));
-        Ok(link.jitter_tolerance_watched(self.hertz, &beat)?)
+        let Wanted {
+            hertz,
+            mask_ui,
+            is_listed,
+        } = self.wanted;
+        if let Some(mask) = mask_ui.filter(|_| !is_listed)
+            && link.survives_jitter(hertz, mask, &beat)?
+        {
+            return Ok(None);
+        }
+        Ok(Some(link.jitter_tolerance_watched(hertz, mask_ui, &beat)?))
     }
 }
 
 /// A frequency to search at.
+#[derive(Clone, Copy, Deserialize, Serialize)]
 pub struct Wanted {
     hertz: f64,
     mask_ui: Option<f64>,
+    /// False between the rows of a mask, where one trial is enough unless it fails.
+    is_listed: bool,
+}
+
+impl Wanted {
+    fn listed(hertz: f64, mask_ui: Option<f64>) -> Self {
+        Self {
+            hertz,
+            mask_ui,
+            is_listed: true,
+        }
+    }
+
+    /// Points of the mask between this row and the next. On logarithmic axes it is a straight line.
+    fn up_to(self, next: Self) -> Vec<Self> {
+        let Some((first, last)) = self.mask_ui.zip(next.mask_ui) else {
+            return Vec::new();
+        };
+        let ratio = next.hertz / self.hertz;
+        let steps = (TRIALS_PER_DECADE * ratio.log10() - 1e-9).ceil();
+        let point = |step: usize| {
+            let hertz = rounded(self.hertz * ratio.powf(step as f64 / steps));
+            let size = first * (last / first).powf((hertz / self.hertz).ln() / ratio.ln());
+            Self {
+                hertz,
+                mask_ui: Some(rounded(size)),
+                is_listed: false,
+            }
+        };
+        (1..steps as usize).map(point).collect()
+    }
+}
+
+/// To three digits.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.2e}").parse().unwrap_or(number)
 }
 
 /// By rising frequency. It refuses one that cannot be tried, before anything has run.
 pub fn wanted(lab: &Lab, sim: &Sim) -> Result<Vec<Wanted>, Error> {
     let mut wanted: Vec<Wanted> = match &sim.jtol {
         None => return Ok(Vec::new()),
-        Some(Jtol::Frequencies(all)) => {
-            let mask_ui = None;
-            all.iter().map(|&hertz| Wanted { hertz, mask_ui }).collect()
-        }
+        Some(Jtol::Frequencies(all)) => all
+            .iter()
+            .map(|&hertz| Wanted::listed(hertz, None))
+            .collect(),
         Some(Jtol::Mask(path)) if path.is_file() => {
             read_mask(lab, path).map_err(|fault| Error::Mask {
                 path: path.clone(),
@@ -63,6 +113,13 @@ pub fn wanted(lab: &Lab, sim: &Sim) -> Result<Vec<Wanted>, Error> {
     for point in &wanted {
         link.symbols_per_cycle(point.hertz)?;
     }
+
+    let between: Vec<Wanted> = wanted
+        .windows(2)
+        .flat_map(|rows| rows[0].up_to(rows[1]))
+        .collect();
+    wanted.extend(between);
+    wanted.sort_by(|a, b| a.hertz.total_cmp(&b.hertz));
     Ok(wanted)
 }
 
@@ -71,17 +128,18 @@ pub fn search(
     assembly: &Assembly,
     wanted: &[Wanted],
 ) -> Result<Vec<TolerancePoint>, Error> {
-    let point = |&Wanted { hertz, mask_ui }: &Wanted| {
+    let point = |&wanted: &Wanted| {
+        let Wanted { hertz, mask_ui, .. } = wanted;
         let job = ToleranceJob {
             assembly: assembly.clone(),
-            hertz,
+            wanted,
         };
         match lab.try_run(&job)? {
-            Ok(amplitude_ui) => Ok(TolerancePoint {
+            Ok(found) => Ok(found.map(|amplitude_ui| TolerancePoint {
                 hertz,
                 amplitude_ui,
                 mask_ui,
-            }),
+            })),
             Err(crash @ Error::Crash(_)) => Err(Error::AtFrequency {
                 hertz,
                 cause: crash.into(),
@@ -93,7 +151,8 @@ pub fn search(
     let total = wanted.len();
     let tell = |done: usize| lab.tell(Progress::Frequencies { done, total });
     tell(0);
-    lab.map(wanted, point, |_, done| tell(done))
+    let points = lab.map(wanted, point, |_, done| tell(done))?;
+    Ok(points.into_iter().flatten().collect())
 }
 
 fn read_mask(lab: &Lab, path: &Path) -> Result<Vec<Wanted>, MaskError> {
@@ -128,9 +187,6 @@ fn read_mask(lab: &Lab, path: &Path) -> Result<Vec<Wanted>, MaskError> {
     if let Some(row) = points.y.iter().position(|size| *size <= 0.0) {
         return Err(MaskError::NotPositive(points.lines[row]));
     }
-    let wanted = |(frequency, size): (&f64, &f64)| Wanted {
-        hertz: scale * frequency,
-        mask_ui: Some(*size),
-    };
+    let wanted = |(frequency, size): (&f64, &f64)| Wanted::listed(scale * frequency, Some(*size));
     Ok(points.x.iter().zip(&points.y).map(wanted).collect())
 }

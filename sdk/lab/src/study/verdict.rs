@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use ami_format::wording::{Number, nearest};
-use ami_host::{End, ModelResult};
+use ami_format::wording::{Hertz, Number, nearest};
+use ami_host::kit::KitModel;
+use ami_host::{End, ModelResult, Warning, WarningCode};
 use serde::Serialize;
 
 use crate::error::Error;
-use crate::metrics::{Entry, Figure, Measured};
+use crate::metrics::{Doubt, Entry, Figure, Measured};
 use crate::plan::{Case, Limit};
 use crate::result::{Checked, Correlation, Origin, Run, Sweep};
 
@@ -20,16 +21,26 @@ pub struct Qualification {
     pub check: Checked,
     /// In the order of the plan.
     pub cases: Vec<CaseResult>,
-    /// Each `[Model]` of its kits that no case has run.
+    /// Each `[Model]` under test that no case has run. One is enough to fail it.
     pub unused_models: Vec<String>,
     /// The kits that were checked, and the plan's files.
     pub origin: Origin,
 }
 
 impl Qualification {
-    /// Whether the checks and every case have passed.
+    /// Whether the checks and every case have passed, and the cases have run every model.
     pub fn passed(&self) -> bool {
-        self.check.passed() && self.cases.iter().all(CaseResult::passed)
+        self.check.passed()
+            && self.unused_models.is_empty()
+            && self.cases.iter().all(CaseResult::passed)
+    }
+
+    /// Fails, with the fix, if no case has run one of the models.
+    pub fn require_every_model_run(&self) -> Result<(), Error> {
+        if self.unused_models.is_empty() {
+            return Ok(());
+        }
+        Err(Error::NeverRun(self.unused_models.clone()))
     }
 }
 
@@ -56,6 +67,8 @@ pub struct CaseResult {
     pub judgements: Vec<Judgement>,
     /// Every reason why it did not pass.
     pub failures: Vec<Failure>,
+    /// The codes of its `accept` that have kept it from failing.
+    pub accepted: Vec<WarningCode>,
     /// How long it took.
     pub seconds: f64,
 }
@@ -94,9 +107,37 @@ pub enum Fault {
     #[error("{} is {}, and must be {limit}", limit.path, Number::short(*value))]
     OutOfLimit { limit: Limit, value: f64 },
     #[error(
-        "no bit was wrong, but that shows only a BER below {bound:.1e}; {max:e} needs {symbols:.1e} symbols, or a limit on statistical.error_rate"
+        "no error was counted, but that shows only that {path} is below {bound:.1e}; {max:e} needs {symbols:.1e} symbols"
     )]
-    TooShort { bound: f64, max: f64, symbols: f64 },
+    TooShort {
+        path: String,
+        bound: f64,
+        max: f64,
+        symbols: f64,
+    },
+    #[error(
+        "{} is about {}, but with 95% confidence it may be {}, and must be {limit}; raise `symbols`",
+        limit.path, Number::short(*value), Number::short(*bound)
+    )]
+    Unproven {
+        limit: Limit,
+        value: f64,
+        bound: f64,
+    },
+    #[error(
+        "{path} is {}, but {reason}{}; `accept = [\"{code}\"]` takes it as it is",
+        Number::short(*value),
+        supported.map_or(String::new(), |supported| format!(" {}", Number::short(supported)))
+    )]
+    Doubted {
+        path: String,
+        value: f64,
+        reason: &'static str,
+        supported: Option<f64>,
+        code: WarningCode,
+    },
+    #[error("{}; `accept = [\"{}\"]` lets a case pass with that", .0.message, .0.code)]
+    Undermined(Warning),
     #[error("the result has no number `{path}`; {reason}")]
     Absent { path: String, reason: &'static str },
     #[error(
@@ -105,7 +146,7 @@ pub enum Fault {
     Unknown { path: String, nearest: String },
     #[error("the rms error of {percent:.3}% is over max-error")]
     OverMaxError { percent: f64 },
-    #[error("the jitter tolerance is below the mask at {hertz:?} Hz")]
+    #[error("the jitter tolerance is below the mask at {}", Hertz(*hertz))]
     BelowMask { hertz: f64 },
 }
 
@@ -148,6 +189,16 @@ impl Outcome {
         at_ends.map(|model| &*model.model).collect()
     }
 
+    /// Every model that it has loaded.
+    pub(super) fn kits(&self) -> impl Iterator<Item = &KitModel> {
+        let origin = match self {
+            Self::Link(run) => &run.origin,
+            Self::Sweep(sweep) => &sweep.origin,
+            Self::Correlation(correlation) => &correlation.origin,
+        };
+        origin.kits.iter().map(|(_, kit)| kit)
+    }
+
     /// One run at a time, as a sweep may have very many.
     pub(super) fn figures(&self) -> Box<dyn Iterator<Item = Figures<'_>> + '_> {
         let only = |entries: Vec<Entry>| Box::new([(String::new(), Ok(entries))].into_iter());
@@ -184,6 +235,7 @@ impl CaseResult {
     pub(super) fn judge(case: &Case, outcome: Result<Outcome, Error>, seconds: f64) -> Self {
         let mut judgements = Vec::new();
         let mut failures = Vec::new();
+        let mut accepted = Vec::new();
         let mut fail = |run: &str, fault: Fault| {
             let run = run.into();
             failures.push(Failure { run, fault });
@@ -198,12 +250,11 @@ impl CaseResult {
                 }
             };
             for limit in &case.limits {
-                let figure = worst_figure(limit, &entries);
-                let fault = fault_of(limit, figure, &entries);
+                let (value, fault) = hold(limit, &entries, &case.accept, &mut accepted);
                 judgements.push(Judgement {
                     limit: limit.clone(),
                     run: run.clone(),
-                    value: figure.and_then(Figure::number),
+                    value,
                     passed: fault.is_none(),
                 });
                 if let Some(fault) = fault {
@@ -219,16 +270,29 @@ impl CaseResult {
         if let Some(fault) = own_fault {
             fail("", fault);
         }
+
+        for (label, run) in outcome.iter().flat_map(Outcome::links) {
+            let warnings = run.simulation.warnings.iter();
+            for warning in warnings.filter(|warning| warning.code.undermines()) {
+                if case.accept.contains(&warning.code) {
+                    accepted.push(warning.code);
+                } else {
+                    fail(&label, Fault::Undermined(warning.clone()));
+                }
+            }
+        }
+        let was_needed = |code: &WarningCode| accepted.contains(code);
         Self {
             case: case.clone(),
             outcome,
             judgements,
             failures,
+            accepted: case.accept.iter().copied().filter(was_needed).collect(),
             seconds,
         }
     }
 
-    /// Whether every run has finished, and keeps every limit.
+    /// Whether every run has finished, keeps every limit, and has no warning that undermines it.
     pub fn passed(&self) -> bool {
         self.failures.is_empty()
     }
@@ -253,40 +317,91 @@ fn margin_of(limit: &Limit, value: Option<f64>) -> f64 {
     value.map_or(f64::NEG_INFINITY, |value| limit.margin(value))
 }
 
-/// Of the figures that a limit holds for, the one nearest to failing it.
-fn worst_figure(limit: &Limit, entries: &[Entry]) -> Option<Figure> {
-    let margin = |figure: &Figure| margin_of(limit, figure.number());
-    let named = entries.iter().filter(|entry| limit.holds_for(&entry.path));
-    let figures = named.map(|entry| entry.figure);
-    figures.min_by(|a, b| margin(a).total_cmp(&margin(b)))
+/// Holds a limit against each figure that it names, and gives the one nearest to failing it.
+///
+/// `accepted` takes the codes of `accept` without which it would have failed.
+fn hold(
+    limit: &Limit,
+    entries: &[Entry],
+    accept: &[WarningCode],
+    accepted: &mut Vec<WarningCode>,
+) -> (Option<f64>, Option<Fault>) {
+    let mut held = Vec::new();
+    for entry in entries.iter().filter(|entry| limit.holds_for(&entry.path)) {
+        let mut fault = fault_of(limit, entry.figure, entries);
+        if let Some((doubt, value)) = entry.doubt.zip(entry.figure.number())
+            && fault.is_none()
+            && margin_of(limit, doubt.supported) < 0.0
+        {
+            let Doubt {
+                code,
+                supported,
+                reason,
+            } = doubt;
+            if accept.contains(&code) {
+                accepted.push(code);
+            } else {
+                let path = entry.path.clone();
+                fault = Some(Fault::Doubted {
+                    path,
+                    value,
+                    reason,
+                    supported,
+                    code,
+                });
+            }
+        }
+        held.push((entry.figure.number(), fault));
+    }
+
+    let worst = held.into_iter().min_by(|a, b| {
+        let by_margin = margin_of(limit, a.0).total_cmp(&margin_of(limit, b.0));
+        a.1.is_none().cmp(&b.1.is_none()).then(by_margin)
+    });
+    worst.unwrap_or_else(|| {
+        let path = limit.path.clone();
+        let known = entries.iter().map(|entry| &*entry.path);
+        let nearest = nearest(&path, known).unwrap_or_default().into();
+        (None, Some(Fault::Unknown { path, nearest }))
+    })
 }
 
-fn fault_of(limit: &Limit, figure: Option<Figure>, entries: &[Entry]) -> Option<Fault> {
+fn fault_of(limit: &Limit, figure: Figure, entries: &[Entry]) -> Option<Fault> {
     let path = limit.path.clone();
-    let outside = |value: f64| {
-        let is_kept = limit.margin(value) >= 0.0;
-        (!is_kept).then(|| Fault::OutOfLimit {
-            limit: limit.clone(),
-            value,
-        })
-    };
+    let is_outside = |value: &f64| limit.margin(*value) < 0.0;
+    if let Figure::Absent(reason) = figure {
+        return Some(Fault::Absent { path, reason });
+    }
+    let value = figure.number().unwrap_or(0.0);
+    let limit = limit.clone();
+    if is_outside(&value) {
+        return Some(Fault::OutOfLimit { limit, value });
+    }
 
-    match figure {
-        Some(Figure::Value(value)) => outside(value),
-        Some(Figure::Below { bound, symbols }) => outside(0.0).or_else(|| {
-            let max = limit.max.filter(|max| *max > 0.0 && *max < bound)?;
-            Some(Fault::TooShort {
-                bound,
-                max,
-                symbols: symbols as f64 * bound / max,
-            })
+    let bound = figure.bounds()?.into_iter().find(is_outside)?;
+    let symbols = entries.iter().find(|entry| entry.path == "symbols");
+    let is_rate_of_none = matches!(
+        figure,
+        Figure::Below(_)
+            | Figure::Within {
+                value: 0.0,
+                low: 0.0,
+                ..
+            }
+    );
+    match (limit.max, symbols.and_then(|entry| entry.figure.number())) {
+        // No run can show a rate of 0, so that limit asks only for no error.
+        (Some(0.0), _) if is_rate_of_none => None,
+        (Some(max), Some(symbols)) if is_rate_of_none => Some(Fault::TooShort {
+            path,
+            bound,
+            max,
+            symbols: symbols * bound / max,
         }),
-        Some(Figure::Absent(reason)) => Some(Fault::Absent { path, reason }),
-        None => {
-            let nearest = nearest(&path, entries.iter().map(|entry| &*entry.path))
-                .unwrap_or_default()
-                .into();
-            Some(Fault::Unknown { path, nearest })
-        }
+        _ => Some(Fault::Unproven {
+            limit,
+            value,
+            bound,
+        }),
     }
 }

@@ -54,9 +54,13 @@ pub fn aligned(rows: &[Vec<String>], pad: fn(&str, usize) -> String) -> String {
     printable(rows.iter().map(line).join("\n"))
 }
 
+pub fn millivolts(volts: f64) -> String {
+    format!("{:.1} mV", volts * 1e3)
+}
+
 pub fn height(volts: f64) -> String {
     if volts > 0.0 {
-        format!("{:.1} mV", volts * 1e3)
+        millivolts(volts)
     } else {
         "closed".into()
     }
@@ -81,10 +85,20 @@ pub fn shown<'a, R>(metrics: &'a [Metric<R>], places: &[Shown]) -> Vec<&'a Metri
 
 /// A figure for people, with its unit.
 pub fn figure<R>(metric: &Metric<R>, result: &R) -> String {
-    let Figure::Value(value) = metric.of(result) else {
-        return "-".into();
+    let value = match metric.of(result) {
+        Figure::Absent(_) => return "-".into(),
+        Figure::Below(high)
+        | Figure::Within {
+            value: 0.0,
+            low: 0.0,
+            high,
+        } if metric.unit == Unit::Probability => {
+            return format!("<{high:.1e}");
+        }
+        figure => figure.number().unwrap_or_default(),
     };
     match metric.unit {
+        Unit::Volts if value < 0.0 => millivolts(value),
         Unit::Volts => height(value),
         Unit::Ui => format!("{value:.3} UI"),
         Unit::Decibels => format!("{value:.1} dB"),

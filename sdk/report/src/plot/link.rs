@@ -40,24 +40,40 @@ pub fn responses(responses: &[&Response]) -> Markup {
 /// In time and in voltage, each with a line at `error_rate`.
 pub fn bathtubs(simulation: &Simulation, error_rate: f64) -> Markup {
     let floor = (error_rate.log10().floor() - 3.0).min(-8.0);
-    let bathtub = |title: &str, label: &str, scale: f64, curve: &Curve| {
-        let points: Vec<(f64, f64)> = curve
-            .points()
-            .into_iter()
-            .map(|(at, rate)| (scale * at, rate.log10().max(floor)))
-            .collect();
-        let x = Axis::around(label, points.iter().map(|point| point.0), 0.0);
-        let target = [points[0].0, points[points.len() - 1].0].map(|at| (at, error_rate.log10()));
+    let bathtub = |title: &str, label: &str, scale: f64, curves: [&Curve; 2]| {
+        let in_decades = |curve: &Curve| -> Vec<(f64, f64)> {
+            let points = curve.points().into_iter();
+            points
+                .map(|(at, rate)| (scale * at, rate.log10().max(floor)))
+                .collect()
+        };
+        let [statistical, mut extrapolated] = curves.map(in_decades);
+        let ends = [statistical[0].0, statistical[statistical.len() - 1].0];
+        extrapolated.retain(|(at, _)| (ends[0]..=ends[1]).contains(at));
 
-        let series = [
-            ("Error rate".into(), points),
-            (Number(error_rate).to_string(), target.into()),
+        let mut series = vec![
+            ("Statistical".into(), statistical),
+            (
+                Number(error_rate).to_string(),
+                ends.map(|at| (at, error_rate.log10())).into(),
+            ),
+            ("Time domain".into(), extrapolated),
         ];
+        series.retain(|(_, points)| !points.is_empty());
+        let x = Axis::around(label, ends.into_iter(), 0.0);
         Frame::new(x, Axis::of_decades("Symbol error rate", floor, 0.0)).lines(title, &series, None)
     };
+    let in_time = [
+        &simulation.time_bathtub,
+        &simulation.extrapolated_time_bathtub,
+    ];
+    let in_volts = [
+        &simulation.voltage_bathtub,
+        &simulation.extrapolated_voltage_bathtub,
+    ];
     html! {
-        (bathtub("Bathtub in time", "Time from the sampling instant (UI)", 1.0, &simulation.time_bathtub))
-        (bathtub("Bathtub in voltage", "Shift of the thresholds (mV)", 1e3, &simulation.voltage_bathtub))
+        (bathtub("Bathtub in time", "Time from the sampling instant (UI)", 1.0, in_time))
+        (bathtub("Bathtub in voltage", "Shift of the thresholds (mV)", 1e3, in_volts))
     }
 }
 

@@ -3,6 +3,7 @@
 use itertools::{Itertools, chain};
 
 use ami_format::wording::Number;
+use ami_host::Warning;
 use ami_lab::files::{without_folders, without_folders_in};
 use ami_lab::metrics::{CORRELATION, LINK, Metric, Shown};
 use ami_lab::{CaseResult, Judgement, Limit, Outcome};
@@ -25,27 +26,43 @@ pub fn report_of(outcome: &Outcome) -> &dyn Report {
     }
 }
 
-pub fn verdict_of(result: &CaseResult) -> &'static str {
-    if result.passed() && !result.case.has_a_limit() {
+pub fn verdict_of(result: &CaseResult) -> String {
+    let verdict = if result.passed() && !result.case.has_a_limit() {
         "run, with no limits"
     } else {
         verdict(result.passed())
+    };
+    format!("{verdict}{}", accepting(result))
+}
+
+/// The warnings that would have failed it, to follow its verdict.
+pub fn accepting(result: &CaseResult) -> String {
+    if result.accepted.is_empty() {
+        return String::new();
     }
+    format!(" (accepting {})", result.accepted.iter().join(", "))
 }
 
 pub fn failures(result: &CaseResult) -> Vec<String> {
     result.failures.iter().map(ToString::to_string).collect()
 }
 
-/// Each is given once.
+/// Each is given once, and those that fail the case stand among its failures.
 pub fn warnings(result: &CaseResult) -> Vec<String> {
     let messages = match &result.outcome {
         Ok(Outcome::Correlation(correlation)) => correlation.measured.notes.clone(),
         Ok(outcome) => outcome
             .links()
             .iter()
-            .map(|(_, run)| run.remarks())
-            .concat(),
+            .flat_map(|(_, run)| run.warnings())
+            .filter_map(|Warning { code, message, .. }| match code {
+                _ if result.accepted.contains(&code) => {
+                    Some(format!("{message} (accepted: {code})"))
+                }
+                _ if code.undermines() => None,
+                _ => Some(message),
+            })
+            .collect(),
         Err(_) => Vec::new(),
     };
     messages.into_iter().unique().collect()
@@ -56,7 +73,7 @@ pub fn json(result: &CaseResult) -> Value {
         let Limit { path, min, max } = &held.limit;
         json!({ "path": path, "run": held.run, "value": held.value, "min": min, "max": max, "passed": held.passed })
     };
-    let mut entry = json!({ "name": result.case.name, "passed": result.passed(), "failures": failures(result) });
+    let mut entry = json!({ "name": result.case.name, "passed": result.passed(), "failures": failures(result), "accepted": result.accepted });
     entry["limits"] = result.judgements.iter().map(judgement).collect();
     let outcome = result.outcome.as_ref();
     entry["result"] = outcome.map_or(Value::Null, |outcome| report_of(outcome).json());

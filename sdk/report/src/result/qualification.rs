@@ -30,11 +30,14 @@ impl Report for Qualification {
             lines.extend(details("", case::failures(result)));
             lines.extend(details("warning: ", case::warnings(result)));
         }
+        if let Some(failure) = unused(self) {
+            lines.push(format!("{}  {COVERAGE}: {failure}", verdict(false)));
+        }
         printable(lines.join("\n"))
     }
 
     fn json(&self) -> Value {
-        let mut all = json!({ "passed": self.passed(), "check": self.check.json() });
+        let mut all = json!({ "passed": self.passed(), "check": self.check.json(), "unused_models": self.unused_models });
         all["cases"] = self.cases.iter().map(case::json).collect();
         all
     }
@@ -59,12 +62,8 @@ impl Report for Qualification {
         let cases = self.cases.iter().map(|result| &result.case);
         for Case { name, .. } in cases.filter(|case| !case.has_a_limit()) {
             remarks.push(format!(
-                "case `{name}` has no limits, so it passes whatever its results are"
+                "case `{name}` has no limits, so only a warning or a crash can fail it"
             ));
-        }
-        if !self.unused_models.is_empty() {
-            let names = self.unused_models.join(", ");
-            remarks.push(format!("no case has run {names}; a sweep of rx-model or tx-model runs each row of a selector"));
         }
         remarks
     }
@@ -76,6 +75,16 @@ impl Report for Qualification {
             .flat_map(|outcome| case::report_of(outcome).files())
             .collect()
     }
+}
+
+/// The name of the verdict on whether the cases have run every model.
+pub const COVERAGE: &str = "every model is run";
+
+pub fn unused(qualification: &Qualification) -> Option<String> {
+    qualification
+        .require_every_model_run()
+        .err()
+        .map(|error| error.to_string())
 }
 
 pub fn kit_names(qualification: &Qualification) -> Vec<String> {
@@ -90,7 +99,12 @@ fn line(result: &CaseResult) -> String {
     };
     let worst: Vec<String> = result.worst().into_iter().filter_map(figure).collect();
 
-    let start = format!("{}  {}", verdict(result.passed()), result.case.name);
+    let start = format!(
+        "{}  {}{}",
+        verdict(result.passed()),
+        result.case.name,
+        case::accepting(result)
+    );
     if worst.is_empty() {
         start
     } else {
@@ -107,7 +121,8 @@ fn details(prefix: &str, texts: Vec<String>) -> Vec<String> {
     lines
 }
 
-fn overview(Qualification { check, cases, .. }: &Qualification) -> Markup {
+fn overview(qualification: &Qualification) -> Markup {
+    let Qualification { check, cases, .. } = qualification;
     let row = |name: &str, verdict: &str, failures: Vec<String>| {
         let first = failures.first().map(|text| without_folders_in(text));
         [
@@ -120,7 +135,8 @@ fn overview(Qualification { check, cases, .. }: &Qualification) -> Markup {
     let mut rows = vec![row(checked::NAME, verdict(check.passed()), failures)];
     for result in cases {
         let failures = case::failures(result);
-        rows.push(row(&result.case.name, case::verdict_of(result), failures));
+        rows.push(row(&result.case.name, &case::verdict_of(result), failures));
     }
+    rows.extend(unused(qualification).map(|failure| row(COVERAGE, verdict(false), vec![failure])));
     table(&["Case", "Verdict", "First failure"], rows)
 }

@@ -38,7 +38,7 @@ fn cell(metric: &Metric<Run>, run: Option<&Run>) -> String {
     }
 }
 
-pub fn csv(names: &[&str], lines: &[Line], best: Option<usize>) -> String {
+pub fn csv(names: &[&str], lines: &[Line], best: Option<usize>, tied: &[usize]) -> String {
     let first = shown(LINK, &[Shown::Csv]);
     let last = shown(LINK, &[Shown::CsvEnd]);
     let runs = lines.iter().filter_map(|(_, run)| run.ok());
@@ -50,7 +50,7 @@ pub fn csv(names: &[&str], lines: &[Line], best: Option<usize>) -> String {
     headings.extend(["best", "failure"]);
     headings.extend(paths.iter().map(String::as_str));
     headings.extend(last.iter().map(|metric| metric.name));
-    headings.push("warnings");
+    headings.extend(["tied", "warnings"]);
     let mut text = csv::line(&headings);
 
     for (index, (values, result)) in lines.iter().enumerate() {
@@ -68,6 +68,7 @@ pub fn csv(names: &[&str], lines: &[Line], best: Option<usize>) -> String {
         cells.push(result.err().map(Error::to_string).unwrap_or_default());
         cells.extend(paths.iter().map(|path| value_at(path).unwrap_or_default()));
         cells.extend(last.iter().map(|metric| cell(metric, run)));
+        cells.push(u8::from(tied.binary_search(&index).is_ok()).to_string());
         cells.push(codes(&run.map(Run::warnings).unwrap_or_default()));
         text += &csv::line(&cells);
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use ami_host::{AtRepeater, End, Flow, Simulation};
-use ami_lab::metrics::{COUNTS, LINK, REPEATER, TOLERANCE};
+use ami_lab::metrics::{COUNTS, EYE, LINK, REPEATER, TOLERANCE};
 use ami_lab::{Run, Sim};
 use maud::{Markup, html};
 use serde_json::{Value, json};
@@ -43,7 +43,8 @@ impl Report for Run {
             "modulation": simulation.modulation.to_string(),
             "pattern": simulation.pattern,
             "sampled_at": simulation.sampled_at,
-            "fec": simulation.fec.as_ref().map(|fec| json!({ "code": fec.code, "interleave": fec.interleave })),
+            "fec": simulation.fec.as_ref().map(|fec| json!({ "code": fec.code, "interleave": fec.interleave, "bit_mux": fec.bit_mux })),
+            "eyes": simulation.eyes.iter().map(|eye| with_figures(json!({}), EYE, eye)).collect::<Value>(),
             "tx": model(End::Tx),
             "rx": model(End::Rx),
             "strobe": model(End::Strobe),
@@ -89,7 +90,7 @@ impl Report for Run {
 
 impl Table for Run {
     fn csv(&self) -> String {
-        rows::csv(&[], &[(&[], Ok(self))], Some(0))
+        rows::csv(&[], &[(&[], Ok(self))], Some(0), &[])
     }
 }
 
@@ -147,6 +148,9 @@ pub(super) fn sections(run: &Run) -> Markup {
             h2 { "Statistical eye and bathtubs" } "\n"
             (statistical_eye(run))
             (plot::link::bathtubs(simulation, run.sim.error_rate))
+            @if simulation.extrapolated.is_some() {
+                p { "The time domain's curves are counted at high rates, and extrapolated at low ones." }
+            }
             h2 { "Responses from Init" } "\n"
             (plot::link::responses(&Vec::from_iter(&simulation.responses)))
         }
@@ -168,6 +172,8 @@ fn eyes(simulation: &Simulation) -> Markup {
                 "Brighter cells are crossed more often."
                 @if acts_through_init { " This receiver acts through its impulse response, so both eyes include it." }
             }
+        } @else if !simulation.data_found {
+            p { "There is no eye to draw, as the data cannot be found." }
         } @else {
             p { "This run was not kept in full, so it has no pictures of its eyes." }
         }
@@ -180,7 +186,7 @@ fn eyes(simulation: &Simulation) -> Markup {
 
 fn errors(simulation: &Simulation) -> Markup {
     html! {
-        @if simulation.slicer_errors > 0 {
+        @if simulation.data_found && simulation.slicer_errors > 0 {
             h2 { "Errors" } "\n"
             (plot::errors::bursts(&simulation.bursts))
             @if let Some(fec) = simulation.fec.as_ref().filter(|fec| fec.codewords > 0) { (plot::errors::codewords(fec)) }

@@ -27,6 +27,8 @@ pub fn tables(run: &Run) -> Vec<(&'static str, String)> {
         vec![column("tick_s", ticks)],
         bathtub("offset_ui", &simulation.time_bathtub),
         bathtub("offset_v", &simulation.voltage_bathtub),
+        bathtub("offset_ui", &simulation.extrapolated_time_bathtub),
+        bathtub("offset_v", &simulation.extrapolated_voltage_bathtub),
     ];
     let points = || run.jitter_tolerance.iter();
     if points().len() > 0 {

@@ -6,49 +6,103 @@ use ami_lab::metrics::{LINK, Shown};
 use ami_lab::{Run, Sim, TolerancePoint};
 use itertools::Itertools;
 
-use crate::form::text::{Row, figure, height, probability, row, shown};
+use crate::form::text::{Row, figure, height, millivolts, probability, row, shown};
 
 pub fn rows(run: &Run) -> Vec<Row> {
-    let (sim, simulation) = (&run.sim, &run.simulation);
-    let Simulation {
-        errors,
-        symbols,
-        ignored_symbols,
-        statistical,
-        ..
-    } = simulation;
+    let simulation = &run.simulation;
     let mut rows = conditions(run);
-
-    let mut width = format!("{:.3} UI", simulation.eye_width_ui);
-    let mut opening = height(statistical.eye_height);
-    if simulation.output_is_held {
-        width = "none, as the receiver holds its output; ‹jtol› shows its timing margin".into();
+    if simulation.data_found {
+        rows.extend(counted_rows(run));
     } else {
+        rows.push(row("Errors", "not counted, as the data cannot be found"));
+    }
+
+    let statistical = &simulation.statistical;
+    let mut opening = height(statistical.eye_height);
+    if !simulation.output_is_held {
         opening += &format!(", {:.3} UI", statistical.eye_width_ui);
     }
-
-    rows.push(row!(
-        "Eye height",
-        "{}, {}",
-        height(simulation.eye_height),
-        place_of(simulation.sampled_at)
-    ));
-    rows.push(row("Eye width", width));
-    rows.push(row!(
-        "Errors",
-        "{errors} in {symbols} symbols, after {ignored_symbols} ignored"
-    ));
-    rows.extend(error_rows(sim, simulation));
-    for metric in shown(LINK, &[Shown::Summary]) {
-        rows.push(row(metric.label, figure(metric, run)));
-    }
-
     let rate = probability(statistical.error_rate);
     rows.push(row!(
         "Statistical eye",
         "{opening} at {:e}; error rate {rate}",
-        sim.error_rate
+        run.sim.error_rate
     ));
+    rows
+}
+
+/// Those of the time domain.
+fn counted_rows(run: &Run) -> Vec<Row> {
+    let simulation = &run.simulation;
+    let Simulation {
+        errors,
+        symbols,
+        ignored_symbols,
+        ..
+    } = simulation;
+    let width = if simulation.output_is_held {
+        "none, as the receiver holds its output; ‹jtol› shows its timing margin".into()
+    } else {
+        format!("{:.3} UI", simulation.eye_width_ui)
+    };
+
+    let mut rows = vec![
+        row!(
+            "Eye height",
+            "{}, {}",
+            height(simulation.eye_height),
+            place_of(simulation.sampled_at)
+        ),
+        row("Eye width", width),
+        row!(
+            "Margin",
+            "{} from the nearest threshold",
+            millivolts(simulation.margin)
+        ),
+    ];
+    if simulation.eyes.len() > 1 {
+        let eyes = || simulation.eyes.iter();
+        let heights = eyes()
+            .map(|eye| format!("{:.1}", 1e3 * eye.eye_height))
+            .join(", ");
+        let margins = eyes()
+            .map(|eye| format!("{:.1}", 1e3 * eye.margin))
+            .join(", ");
+        rows.push(row!(
+            "Each eye",
+            "heights of {heights} mV and margins of {margins} mV, from the lowest"
+        ));
+    }
+    rows.push(row!(
+        "Errors",
+        "{errors} in {symbols} symbols, after {ignored_symbols} ignored"
+    ));
+    rows.extend(error_rows(&run.sim, simulation));
+    for metric in shown(LINK, &[Shown::Summary]) {
+        rows.push(row(metric.label, figure(metric, run)));
+    }
+
+    if let Some(eye) = simulation.extrapolated {
+        let mut opening = "closed".to_owned();
+        if eye.eye_height > 0.0 {
+            opening = format!(
+                "{:.1} ± {}",
+                1e3 * eye.eye_height,
+                millivolts(eye.eye_height_uncertainty)
+            );
+        }
+        if eye.eye_height > 0.0 && !simulation.output_is_held {
+            opening += &format!(
+                ", {:.3} ± {:.3} UI",
+                eye.eye_width_ui, eye.eye_width_uncertainty_ui
+            );
+        }
+        rows.push(row!(
+            "Extrapolated eye",
+            "{opening} at {:e}",
+            run.sim.error_rate
+        ));
+    }
     rows
 }
 
@@ -112,14 +166,24 @@ fn conditions(run: &Run) -> Vec<Row> {
 /// What a bit error tester shows.
 fn error_rows(sim: &Sim, simulation: &Simulation) -> Vec<Row> {
     let mut rows = Vec::new();
-    if let Some(bound) = simulation.bit_error_rate_bound {
-        rows.push(row!(
-            "Bit errors",
-            "0, so the BER is below {bound:.1e} with 95% confidence"
-        ));
-    } else if let Some((bits, rate)) = simulation.bit_errors.zip(simulation.bit_error_rate) {
-        rows.push(row!("Bit errors", "{bits}, a BER of {rate:.1e}"));
-    }
+    let rates = simulation
+        .bit_error_rate
+        .zip(simulation.bit_error_rate_bound);
+    rows.extend(
+        simulation
+            .bit_errors
+            .zip(rates)
+            .map(|(bits, (rate, bound))| match bits {
+                0 => row!(
+                    "Bit errors",
+                    "0, so the BER is below {bound:.1e} with 95% confidence"
+                ),
+                _ => row!(
+                    "Bit errors",
+                    "{bits}, a BER of {rate:.1e}, and below {bound:.1e} with 95% confidence"
+                ),
+            }),
+    );
 
     let wrong = simulation.slicer_errors;
     if wrong > 0 && simulation.errors_by_eye.len() > 1 {
@@ -158,30 +222,48 @@ pub fn of_tolerance(point: &TolerancePoint) -> Row {
 
 fn of_repeater(at: &AtRepeater) -> String {
     let kind = if at.is_retimer { "retimer" } else { "redriver" };
-    let errors = counted(at.errors, "error");
+    if !at.data_found {
+        return format!(
+            "{} ({kind}); the data cannot be found in its output",
+            at.model
+        );
+    }
+    let mut opening = height(at.eye_height);
+    if !at.output_is_held {
+        opening += &format!(", {:.3} UI", at.eye_width_ui);
+    }
     format!(
-        "{} ({kind}); its own eye: {}, {:.3} UI, {errors}",
+        "{} ({kind}); its own eye: {opening}, {}",
         at.model,
-        height(at.eye_height),
-        at.eye_width_ui
+        counted(at.errors, "error")
     )
 }
 
 fn of_codewords(fec: &Codewords) -> String {
-    let code = match fec.interleave {
-        0 | 1 => fec.code.to_string(),
-        depth => format!("{}, {depth} interleaved", fec.code),
+    let mut code = fec.code.to_string();
+    if fec.interleave > 1 {
+        code += &format!(", {} interleaved", fec.interleave);
+    }
+    code += &match fec.bit_mux {
+        1 => ", no bit multiplexing".into(),
+        lanes => format!(", bits multiplexed {lanes}:1"),
     };
-    let tally = match fec.codewords {
-        0 => format!("{code}: the run is shorter than a codeword"),
-        all => format!("{code}: {} of {all} codewords failed", fec.failed),
+    let Some(bound) = fec.codeword_error_rate_bound.map(probability) else {
+        return format!("{code}: the run has no whole codeword");
     };
 
+    let tally = format!(
+        "{code}: {} of {} codewords failed",
+        fec.failed, fec.codewords
+    );
+    let bound = format!("below {bound} with 95% confidence");
     let events = counted(fec.error_events, "error event");
     match fec.codeword_error_rate.map(probability) {
-        None => tally,
-        Some(rate) if fec.is_estimated => format!("{tally}; the rate is about {rate}, by {events}"),
-        Some(rate) => format!("{tally}, a rate of {rate}"),
+        None => format!("{tally}, so the rate is {bound}"),
+        Some(rate) if fec.is_estimated => {
+            format!("{tally}; the rate is about {rate} by {events}, and {bound}")
+        }
+        Some(rate) => format!("{tally}, a rate of {rate}, and {bound}"),
     }
 }
 

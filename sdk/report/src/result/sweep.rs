@@ -35,10 +35,11 @@ impl Report for Sweep {
             let mut entry = run.result.as_ref().map_or(json!({}), Run::json);
             entry["settings"] = settings.collect::<Map<String, Value>>().into();
             entry["best"] = json!(self.best == Some(index));
+            entry["tied"] = json!(is_tied(self, index));
             entry["failure"] = json!(run.result.as_ref().err().map(ToString::to_string));
             entry
         };
-        let mut all = json!({ "swept": names(self), "best": self.best });
+        let mut all = json!({ "swept": names(self), "best": self.best, "best_by": self.sim.best_by, "tied": self.tied });
         all["runs"] = self.runs.iter().enumerate().map(entry).collect();
         all
     }
@@ -55,7 +56,8 @@ impl Report for Sweep {
         let body = html! {
             h2 { "Sweep" } "\n"
             @for metric in shown(LINK, &[Shown::Plot]) { (plot(self, metric)) }
-            @if self.best.is_some() { p { "The red ring marks the best run." } }
+            @if self.best.is_some() { p { "The red ring marks the best run, by " (ranking(self)) "." } }
+            @if let Some(tie) = tie(self) { p { "Note: " (tie) "." } }
             div style="white-space: nowrap" { (table(&[headings(self), vec![""]].concat(), rows)) }
             @if self.runs.len() > MOST_ROWS_ON_A_PAGE {
                 p { "These are the first " (MOST_ROWS_ON_A_PAGE) " runs and the best; the CSV has all." }
@@ -76,6 +78,7 @@ impl Report for Sweep {
             ));
         }
 
+        remarks.extend(tie(self));
         let failures = self.runs.len() - finished(self).count();
         if failures > 0 {
             let runs = counted(self.runs.len(), "run");
@@ -96,7 +99,7 @@ impl Table for Sweep {
     fn csv(&self) -> String {
         let runs = self.runs.iter();
         let lines = Vec::from_iter(runs.map(|run| (&run.values[..], run.result.as_ref())));
-        rows::csv(&names(self), &lines, self.best)
+        rows::csv(&names(self), &lines, self.best, &self.tied)
     }
 }
 
@@ -104,16 +107,39 @@ fn finished(sweep: &Sweep) -> impl Iterator<Item = &Run> {
     sweep.runs.iter().flat_map(|run| &run.result)
 }
 
+fn is_tied(sweep: &Sweep, index: usize) -> bool {
+    sweep.tied.binary_search(&index).is_ok()
+}
+
+fn ranking(sweep: &Sweep) -> &str {
+    sweep
+        .sim
+        .best_by
+        .as_deref()
+        .unwrap_or("errors and then eye_height")
+}
+
+fn tie(sweep: &Sweep) -> Option<String> {
+    let runs = sweep.tied.len();
+    let by = ranking(sweep);
+    (runs > 0).then(|| format!("{runs} runs tie for the best by {by}; more ‹symbols› or another ‹best_by› may part them"))
+}
+
 fn names(sweep: &Sweep) -> Vec<&str> {
     sweep.axes.iter().map(|axis| &*axis.name).collect()
 }
 
 fn columns(sweep: &Sweep) -> Vec<&'static Metric<Run>> {
-    if sweep.sim.fec.is_some() {
+    let mut columns = if sweep.sim.fec.is_some() {
         shown(LINK, &[Shown::Sweep, Shown::SweepWithFec])
     } else {
         shown(LINK, &[Shown::Sweep])
+    };
+    let is_ranked_by = |metric: &&Metric<Run>| Some(metric.name) == sweep.sim.best_by.as_deref();
+    if !columns.iter().any(is_ranked_by) {
+        columns.extend(LINK.iter().find(is_ranked_by));
     }
+    columns
 }
 
 fn headings(sweep: &Sweep) -> Vec<&str> {
@@ -166,8 +192,12 @@ fn cells(sweep: &Sweep) -> Vec<Vec<String>> {
         let mut cells = row.values.clone();
         match &row.result {
             Ok(run) => {
-                let is_best = sweep.best == Some(index);
-                let mark = if is_best { "best" } else { "" };
+                let mark = match (sweep.best == Some(index), is_tied(sweep, index)) {
+                    (true, true) => "best, in a tie",
+                    (true, false) => "best",
+                    (false, true) => "tie",
+                    (false, false) => "",
+                };
                 let warnings = run.simulation.warnings.iter();
                 let codes = rows::codes(warnings.filter(|warning| !common.contains(warning)));
                 cells.extend(columns.iter().map(|metric| cell(metric, run)));

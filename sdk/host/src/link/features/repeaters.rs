@@ -19,20 +19,13 @@ const RETIMED: Feed = Feed::Decisions {
 pub(super) struct Repeaters;
 
 impl<'a> Feature<'a> for Repeaters {
-    fn settle(
-        &mut self,
-        sides: &mut [Side],
-        _: Setup<'a>,
-        remarks: &mut Remarks,
-    ) -> Result<(), Error> {
+    fn settle(&mut self, sides: &mut [Side], _: Setup<'a>, _: &mut Remarks) -> Result<(), Error> {
         let last = sides.len() - 1;
         for [input, output] in sides[1..last].as_chunks_mut().0 {
             output.feed = feed_after(input)?;
             if output.feed == Feed::Wave {
                 // It decides nothing, so its eye is only a picture of its wave.
                 input.phase = Phase::Best;
-                leave_out_budgets(input, remarks);
-                leave_out_budgets(output, remarks);
             }
         }
         Ok(())
@@ -65,7 +58,7 @@ impl<'a> Feature<'a> for Repeaters {
             let (model, eye) = (side.name.clone(), &measured.eye);
 
             let is_retimer = pair[1].feed == RETIMED;
-            if is_retimer && !eye.used_ticks {
+            if is_retimer && eye.symbols > 0 && !eye.used_ticks {
                 return Err(ModelError::RetimerWithoutTicks { model }.into());
             }
             remarks.warn_all(WarningCode::LateClock, eye.late_clock.map(|ui| {
@@ -79,11 +72,14 @@ impl<'a> Feature<'a> for Repeaters {
             simulation.repeaters.push(AtRepeater {
                 model,
                 is_retimer,
-                eye_height: eye.height,
-                eye_width_ui: eye.width_ui,
+                data_found: eye.symbols > 0,
+                eye_height: eye.all.height,
+                eye_width_ui: eye.all.width_ui,
+                output_is_held: eye.is_held && pair[0].can_hold_output(findings.setup),
+                margin: eye.all.margin,
                 errors: eye.errors.at_slicer,
                 snr_db: eye.snr_db,
-                statistical: Statistical::of(&findings.latches[number].eye),
+                statistical: Statistical::of(&findings.latches[number].eye, None),
             });
         }
 
@@ -104,7 +100,12 @@ fn pass_on_errors(simulation: &mut Simulation, error_rate: f64) {
     let statistical = &mut simulation.statistical;
     statistical.error_rate += of_retimers * (1.0 - statistical.error_rate);
     if of_retimers > error_rate {
-        (statistical.eye_height, statistical.eye_width_ui) = (0.0, 0.0);
+        let of_eyes = simulation.eyes.iter_mut().map(|eye| &mut eye.statistical);
+        for statistical in of_eyes.chain([statistical]) {
+            statistical.eye_height = 0.0;
+            statistical.eye_width_ui = 0.0;
+            statistical.margin = statistical.margin.min(0.0);
+        }
     }
 }
 
@@ -130,15 +131,4 @@ fn feed_after(input: &Side) -> Result<Feed, Error> {
 /// A retimer's receiving half at the end of the link is only a receiver.
 pub(super) fn retimes(side: &Side) -> bool {
     matches!(side.end, End::RepeaterRx(_)) && feed_after(side) == Ok(RETIMED)
-}
-
-fn leave_out_budgets(half: &mut Side, remarks: &mut Remarks) {
-    let names = half.leave_out_budgets().join(", ");
-    if !names.is_empty() {
-        let message = format!(
-            "the standard ignores a redriver's budgets: {names} of {}",
-            half.name
-        );
-        remarks.warn(WarningCode::Budget, message);
-    }
 }

@@ -55,7 +55,7 @@ impl<'a> Feature<'a> for BackChannel {
                 return restart_as_trained(&flow.hops, setup).map(Some);
             }
             flow.advance()?;
-            (watch.progress)(0);
+            (watch.progress)([0, 0]);
         }
     }
 
@@ -205,6 +205,7 @@ fn outcome(hops: &[Hop], symbols: usize) -> Option<(BciState, Training)> {
     let speakers = terminals(hops).filter(|terminal| speaks(&terminal.side));
     let training = Training {
         state: format!("{state:?}"),
+        has_converged: state == BciState::Converged,
         symbols,
         models: speakers.filter_map(ModelResult::of).collect(),
     };

@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use crate::measure::{Codewords, StatisticalEye};
+use crate::measure::{Codewords, Extrapolated, StatisticalEye};
 use serde::{Deserialize, Serialize};
 
 use super::arrays::{Curve, Response, Waves};
 use super::model::ModelResult;
 use super::pictures::Pictures;
+use super::trial::Trial;
 use crate::link::spec::End;
 use crate::link::warning::Warning;
 use crate::signal::Modulation;
@@ -16,10 +17,20 @@ use crate::signal::Modulation;
 #[derive(Clone, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Simulation {
+    /// Whether the data were found in the receiver's output. [`Link::run`](crate::Link::run) fails unless they were.
+    ///
+    /// Otherwise nothing was counted, and each figure of the time domain is the worst that its type can hold.
+    pub data_found: bool,
     /// In volts at the sampling instant: the smallest of the eyes, and 0 when closed.
     pub eye_height: f64,
-    /// The time for which every eye is open. It says nothing of timing if the output is held.
+    /// The time for which every symbol clears its thresholds. It says nothing of timing if the output is held.
     pub eye_width_ui: f64,
+    /// The volts from the nearest threshold to its eye. It is negative where a threshold is outside its eye.
+    pub margin: f64,
+    /// Each eye by itself, from the lowest.
+    pub eyes: Vec<EyeFigures>,
+    /// The same figures at the link's error rate. `None` if a level had fewer than 2,000 symbols.
+    pub extrapolated: Option<Extrapolated>,
     /// Whether the receiver holds each sample for a UI, as an ADC does.
     pub output_is_held: bool,
     /// The wrong symbols among those measured, once any precoding is undone.
@@ -28,7 +39,7 @@ pub struct Simulation {
     pub bit_errors: Option<usize>,
     /// Those over the bits that were measured.
     pub bit_error_rate: Option<f64>,
-    /// Where no bit was wrong: the rate that the true one is below, with a confidence of 95%.
+    /// The rate that the true one is below, with a confidence of 95%.
     pub bit_error_rate_bound: Option<f64>,
     /// The wrong decisions, before any precoding is undone.
     pub slicer_errors: usize,
@@ -80,6 +91,10 @@ pub struct Simulation {
     pub time_bathtub: Curve,
     /// The same against the volts by which every threshold is raised.
     pub voltage_bathtub: Curve,
+    /// The first of those two from the time domain: counted at high rates, and extrapolated at low ones. It may be empty.
+    pub extrapolated_time_bathtub: Curve,
+    /// The second.
+    pub extrapolated_voltage_bathtub: Curve,
     /// What [`Link::record`](crate::Link::record) asked for.
     pub waves: Option<Waves>,
     /// Pairs of a name and a value: all that the run was set to.
@@ -89,6 +104,48 @@ pub struct Simulation {
     pub probe: Option<String>,
     #[doc(hidden)]
     pub pictures: Pictures,
+    #[doc(hidden)]
+    pub evidence: Evidence,
+    #[serde(skip)]
+    pub(crate) trial: Trial,
+}
+
+/// The figures of one eye, which mean the same as those of a whole [`Simulation`].
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[non_exhaustive]
+pub struct EyeFigures {
+    /// The mean of the slicer's threshold, in volts.
+    pub threshold: f64,
+    /// In volts.
+    pub eye_height: f64,
+    /// The time for which every symbol clears the threshold.
+    pub eye_width_ui: f64,
+    /// Whether that time says nothing of the receiver's timing.
+    pub output_is_held: bool,
+    /// In volts.
+    pub margin: f64,
+    /// The wrong decisions across the threshold.
+    pub errors: usize,
+    /// At the link's error rate.
+    pub extrapolated: Option<Extrapolated>,
+    /// From the models' Init. Its error rate and its worst-case height are those of all eyes.
+    pub statistical: Statistical,
+}
+
+/// How far a run supports its figures.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Evidence {
+    /// What the BER is above, with a confidence of 95%.
+    pub least_bit_error_rate: f64,
+    /// The most that the time domain allows the eye to be at the link's error rate.
+    pub most_eye_height: f64,
+    pub most_eye_width_ui: f64,
+    /// How far the counted eye would stray with other data and noise.
+    pub height_scatter: f64,
+    pub width_scatter_ui: f64,
+    /// Whether the statistical flow lacks a whole model.
+    pub init_lacks_a_model: bool,
 }
 
 /// What gave the sampling instants of the time-domain flow.
@@ -114,6 +171,8 @@ pub struct Statistical {
     pub eye_height: f64,
     /// At the same error rate.
     pub eye_width_ui: f64,
+    /// The volts from the nearest threshold to its eye, at the same error rate.
+    pub margin: f64,
     /// In volts, with every cursor against the symbol, and neither jitter nor noise.
     pub worst_case_eye_height: f64,
     /// The probability of a wrong symbol.
@@ -121,10 +180,13 @@ pub struct Statistical {
 }
 
 impl Statistical {
-    pub(crate) fn of(eye: &StatisticalEye) -> Self {
+    /// Of all eyes together, or of one.
+    pub(crate) fn of(eye: &StatisticalEye, only: Option<usize>) -> Self {
+        let opening = eye.opening(only);
         Self {
-            eye_height: eye.height(),
-            eye_width_ui: eye.width_ui(),
+            eye_height: opening.height,
+            eye_width_ui: opening.width_ui,
+            margin: opening.margin,
             worst_case_eye_height: eye.worst_case_height(),
             error_rate: eye.error_rate(),
         }
@@ -139,10 +201,16 @@ pub struct AtRepeater {
     pub model: String,
     /// False for a redriver, whose eye is measured at the best fixed phase.
     pub is_retimer: bool,
+    /// As in a [`Simulation`], which has found its data only if each repeater has.
+    pub data_found: bool,
     /// In volts.
     pub eye_height: f64,
-    /// The time for which every eye is open.
+    /// The time for which every symbol clears its thresholds.
     pub eye_width_ui: f64,
+    /// Whether that time says nothing of its timing.
+    pub output_is_held: bool,
+    /// The volts from the nearest threshold to its eye.
+    pub margin: f64,
     /// The wrong symbols.
     pub errors: usize,
     /// The power of the symbols over that of their error.
@@ -157,6 +225,8 @@ pub struct AtRepeater {
 pub struct Training {
     /// A value of BCI_State: "Converged", "Failed" or "Error", or "Training" if the receiver overran its budget.
     pub state: String,
+    /// Whether that is "Converged".
+    pub has_converged: bool,
     /// How many it took.
     pub symbols: usize,
     /// What the models that took part had said by then.
@@ -170,7 +240,7 @@ impl fmt::Debug for Simulation {
         macro_rules! show {
             ($($field:ident)*) => { $(fields.field(stringify!($field), &self.$field);)* };
         }
-        show!(eye_height eye_width_ui errors bit_errors slicer_errors symbols ignored_symbols snr_db);
+        show!(eye_height eye_width_ui margin extrapolated errors bit_errors slicer_errors symbols ignored_symbols snr_db);
         show!(channel_loss_db modulation sampled_at statistical fec repeaters training models warnings);
         fields.finish_non_exhaustive()
     }

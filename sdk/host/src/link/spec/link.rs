@@ -5,7 +5,7 @@ use std::fmt;
 use super::device::Device;
 use crate::channel::{Aggressor, Channel};
 use crate::kit::{Corner, Settings};
-use crate::measure::Fec;
+use crate::measure::{Fec, Start};
 use crate::signal::{Modulation, Pattern, Stress};
 
 /// A part of the physics that [`Link::without`] leaves out.
@@ -78,7 +78,8 @@ pub struct Link {
     pub(crate) channels: Vec<Channel>,
     pub(crate) aggressors: Vec<Aggressor>,
     pub(crate) settings: Settings,
-    pub(crate) symbols: usize,
+    /// `None` leaves the length to the run.
+    pub(crate) symbols: Option<usize>,
     pub(crate) samples_per_ui: usize,
     pub(crate) modulation: Option<Modulation>,
     pub(crate) corner: Corner,
@@ -90,6 +91,7 @@ pub struct Link {
     pub(crate) precodes: bool,
     /// With the number of codewords that are interleaved.
     pub(crate) fec: Option<(Fec, usize)>,
+    pub(crate) bit_mux: Option<usize>,
     pub(crate) phase: Option<Phase>,
     /// Of one trial of the jitter tolerance, which ends as soon as it has failed.
     pub(crate) stress: Option<Stress>,
@@ -104,6 +106,8 @@ pub struct Link {
     pub(crate) skew: f64,
     /// A block's path, with or without the name of its end.
     pub(crate) probe: Option<String>,
+    /// What an earlier run has found, for each hop.
+    pub(crate) starts: Vec<Option<Start>>,
 }
 
 #[derive(Clone)]
@@ -125,7 +129,7 @@ impl Link {
             channels: Vec::new(),
             aggressors: Vec::new(),
             settings: Settings::new(),
-            symbols: 100_000,
+            symbols: None,
             samples_per_ui: 32,
             modulation: None,
             corner: Corner::Typical,
@@ -136,6 +140,7 @@ impl Link {
             pattern: Pattern::default(),
             precodes: false,
             fec: None,
+            bit_mux: None,
             phase: None,
             stress: None,
             seed: 0,
@@ -145,6 +150,7 @@ impl Link {
             strobe: None,
             skew: 0.0,
             probe: None,
+            starts: Vec::new(),
         }
     }
 
@@ -225,9 +231,12 @@ impl Link {
         self
     }
 
-    /// How many symbols to measure, after those that the models ask to have ignored. The default is 100,000.
-    pub fn symbols(self, symbols: usize) -> Self {
-        Self { symbols, ..self }
+    /// How many symbols to measure, after those that the models ask to have ignored.
+    ///
+    /// The default is 100,000, or enough for a whole cycle of SSC, of Tx_Sj and of the pattern, and for 100 codewords.
+    pub fn symbols(mut self, symbols: usize) -> Self {
+        self.symbols = Some(symbols);
+        self
     }
 
     /// The resolution of the waves, from 4 to 256. The default is 32.
@@ -287,6 +296,12 @@ impl Link {
         self
     }
 
+    /// How many PCS lanes share the lane bit by bit: 1, 2 or 4. The default is what Ethernet has at its bit rate.
+    pub fn bit_mux(mut self, lanes: usize) -> Self {
+        self.bit_mux = Some(lanes);
+        self
+    }
+
     /// The default is [`Phase::Standard`], or [`Phase::Best`] for an ideal receiver.
     pub fn phase(mut self, phase: Phase) -> Self {
         self.phase = Some(phase);
@@ -298,7 +313,7 @@ impl Link {
         Self { seed, ..self }
     }
 
-    /// The error rate at which the statistical eye is measured. The default is 1e-12.
+    /// The error rate at which the statistical and the extrapolated eye are measured. The default is 1e-12.
     pub fn error_rate(self, error_rate: f64) -> Self {
         Self { error_rate, ..self }
     }
@@ -334,7 +349,9 @@ impl Link {
 /// What the command wants besides the figures.
 #[doc(hidden)]
 pub struct Watch<'a> {
-    /// Hears how many symbols have been measured.
-    pub progress: &'a dyn Fn(usize),
+    /// Hears how many symbols have been measured, and how many will be.
+    pub progress: &'a dyn Fn([usize; 2]),
     pub pictures: bool,
+    /// Whether more runs may be spent on why the flows disagree.
+    pub diagnoses: bool,
 }

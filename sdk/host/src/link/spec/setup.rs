@@ -4,7 +4,7 @@ use ami_sdk::Timing;
 
 use super::link::Link;
 use crate::error::{Error, Limit, SettingError};
-use crate::measure::Counting;
+use crate::measure::{Counting, Layout};
 use crate::signal::{Clock, Coding, Modulation, Symbols};
 
 const MOST_SYMBOLS: usize = 1_000_000_000_000;
@@ -21,7 +21,8 @@ impl Link {
             (4..=256).contains(&self.samples_per_ui),
             Limit::SamplesPerUi,
         )?;
-        limit((100..=MOST_SYMBOLS).contains(&self.symbols), Limit::Symbols)?;
+        let symbols = self.symbols.unwrap_or(MOST_SYMBOLS);
+        limit((100..=MOST_SYMBOLS).contains(&symbols), Limit::Symbols)?;
         limit(
             (0.0..=1.0).contains(&self.noise_density),
             Limit::NoiseDensity,
@@ -34,7 +35,11 @@ impl Link {
             limit(frequencies.contains(&ssc.hertz), Limit::SscFrequency)?;
         }
         limit((1..=64).contains(&interleave), Limit::Interleave)?;
-        limit(self.recorded_ui <= self.symbols.max(4096), Limit::SavedUi)?;
+        limit(
+            matches!(self.bit_mux, None | Some(1 | 2 | 4)),
+            Limit::BitMux,
+        )?;
+        limit(self.recorded_ui <= symbols.max(4096), Limit::SavedUi)?;
         limit(saved_samples <= 1 << 25, Limit::SavedSamples)?;
         if self.skew != 0.0 && self.strobe.is_none() {
             return Err(SettingError::SkewWithoutStrobe.into());
@@ -85,12 +90,23 @@ impl Setup<'_> {
         })
     }
 
-    /// At the link's receiver.
-    pub(crate) fn counting(self) -> Counting {
-        let allowed = (self.link.error_rate * self.link.symbols as f64) as usize;
+    /// Of the codewords, if they are counted.
+    pub(crate) fn layout(self) -> Option<Layout> {
+        let (code, interleave) = self.link.fec?;
+        let bit_rate = self.link.symbol_rate * f64::from(self.modulation.bits()?);
+        Some(Layout {
+            code,
+            interleave,
+            bit_mux: self.link.bit_mux.unwrap_or(Layout::usual_bit_mux(bit_rate)),
+        })
+    }
+
+    /// At the link's receiver, in a run of so many symbols.
+    pub(crate) fn counting(self, symbols: usize) -> Counting {
+        let allowed = (self.link.error_rate * symbols as f64) as usize;
         Counting {
             coding: self.coding,
-            fec: self.link.fec,
+            fec: self.layout(),
             most_errors: self.link.stress.map_or(usize::MAX, |_| allowed),
         }
     }

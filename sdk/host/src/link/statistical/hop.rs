@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::link::end::{Feed, Terminal};
 use crate::link::spec::Setup;
 use crate::link::warning::{Remarks, WarningCode};
-use crate::signal::Colour;
+use crate::signal::{Budget, Colour};
 
 pub(crate) struct Hop {
     pub tx: Terminal,
@@ -24,6 +24,8 @@ pub(crate) struct Hop {
     /// The UI from the link's first stimulus to this receiver's latch, as far as Init shows.
     pub delay_ui: usize,
     pub upstream_ignored_ui: usize,
+    /// What the time-domain flow puts on the edges of the victim, in UI.
+    pub launch_jitter: Budget,
     /// The UI from the link's first stimulus to the one that this hop's responses begin at.
     launch_ui: usize,
     /// The samples in the longest response of one hop, of this and those whose wave it takes.
@@ -59,21 +61,23 @@ impl Hop {
         let peak = Pulse::new(&init.into_rx[0], setup.timing).peak();
         rx.time_ideal_clock(peak / setup.link.samples_per_ui as f64);
 
+        let interval = setup.timing.sample_interval();
+        let arriving = upstream.and_then(|upstream| upstream.noise_onwards(setup));
+        let arriving = arriving.map(|noise| noise.through(&init.after_tx[0], interval));
+        let sigma = setup.link.pad_noise();
+        let own = (sigma > 0.0).then(|| Colour::held(sigma * sigma, 1));
+        let at_pad = arriving.into_iter().chain(own).reduce(Colour::plus);
+
         let filters_noise = rx
             .caller
             .as_ref()
-            .filter(|rx| rx.model.returns_impulse() && setup.link.pad_noise() > 0.0);
+            .filter(|rx| rx.model.returns_impulse() && at_pad.is_some());
         let noise_filter = filters_noise
             .map(|rx| init.receiver_filter(rx))
             .transpose()?;
-        let interval = setup.timing.sample_interval();
-        let noise = (setup.link.pad_noise() > 0.0).then(|| {
-            let arriving = upstream.and_then(|upstream| upstream.noise.as_ref());
-            let arriving = arriving.map(|noise| noise.through(&init.after_tx[0], interval));
-            let at_pad = arriving.map_or(Colour::white(), Colour::plus_white);
-            noise_filter
-                .iter()
-                .fold(at_pad, |noise, filter| noise.through(filter, interval))
+        let noise = at_pad.map(|noise| match &noise_filter {
+            Some(filter) => noise.through(filter, interval),
+            None => noise,
         });
 
         let launch_ui = match (before, feed) {
@@ -90,6 +94,7 @@ impl Hop {
         let longest_tail = own_rows.max(upstream.map_or(0, |upstream| upstream.longest_tail));
 
         Ok(Self {
+            launch_jitter: tx.log.facts.tx_jitter(),
             longest_tail,
             tx,
             rx,
@@ -110,6 +115,44 @@ impl Hop {
             .into_iter()
             .filter_map(|end| end.side.choices.facts.number(Name::Ignore_Bits));
         self.upstream_ignored_ui + asked.fold(0.0, f64::max) as usize
+    }
+
+    /// Whether symbols that stand still are the receiver's doing. On a lossless line they do so at its pad already.
+    pub(crate) fn can_hold_output(&self, setup: Setup) -> bool {
+        let pulse = Pulse::new(&self.init.into_rx[0], setup.timing);
+        let peak = pulse.at(pulse.peak());
+        let is_at_peak = |volts: &&f64| (*volts - peak).abs() <= 1e-9 * peak.abs();
+        let at_peak = pulse.samples().iter().filter(is_at_peak).count();
+        self.rx.uses_get_wave() && at_peak <= setup.link.samples_per_ui / 2
+    }
+
+    /// That of the segment's transmitter and of both halves of each redriver in it, in UI.
+    pub(crate) fn jitter_of(segment: &[Self]) -> Budget {
+        let add_redriver = |jitter: Budget, pair: &[Self]| {
+            let with_input = jitter.plus(&pair[0].rx.log.facts.rx_jitter());
+            with_input.plus(&pair[1].tx.log.facts.tx_jitter())
+        };
+        segment
+            .windows(2)
+            .fold(segment[0].tx.log.facts.tx_jitter(), add_redriver)
+    }
+
+    /// A redriver's wave has no edges to move, so its jitter goes on those of the transmitter that drives it.
+    pub(crate) fn launch_with_later_jitter(hops: &mut [Self]) {
+        for segment in hops.chunk_by_mut(|_, next| next.feed.is_analog()) {
+            segment[0].launch_jitter = Self::jitter_of(segment);
+        }
+    }
+
+    /// At the output of a redriver's receiving half. What that half declares has a new value in each UI.
+    fn noise_onwards(&self, setup: Setup) -> Option<Colour> {
+        let variance = self.rx.log.facts.noise().variance();
+        let declared = (variance > 0.0).then(|| Colour::held(variance, setup.link.samples_per_ui));
+        self.noise
+            .clone()
+            .into_iter()
+            .chain(declared)
+            .reduce(Colour::plus)
     }
 
     /// Up to this receiver's latch. Each hop would lengthen it by a tail of tails, which is left off.
@@ -167,12 +210,9 @@ fn fall_back_on_init(
         .for_each(|caller| caller.uses_get_wave = false);
 }
 
-/// The last of `hops`, and those before it back to where its signal was last made from symbols.
-pub(super) fn segment(hops: &[Hop]) -> &[Hop] {
-    &hops[hops
-        .iter()
-        .rposition(|hop| !hop.feed.is_analog())
-        .unwrap_or(0)..]
+/// Each stretch of hops whose signal is made from symbols only at its start.
+pub(crate) fn segments(hops: &[Hop]) -> impl DoubleEndedIterator<Item = &[Hop]> {
+    hops.chunk_by(|_, next| next.feed.is_analog())
 }
 
 /// In the order of the signal.

@@ -1,6 +1,6 @@
 //! The statistical eye at a receiver, and where the time-domain flow then samples.
 
-use super::hop::{Hop, segment};
+use super::hop::{Hop, segments};
 use crate::link::end::sampler;
 use crate::link::spec::Setup;
 use crate::measure::{Aim, Sampling, StatisticalEye};
@@ -15,12 +15,16 @@ impl AtLatch {
     /// For each hop's receiver.
     pub(crate) fn of_each(hops: &[Hop], setup: Setup) -> Vec<Self> {
         let up_to = |count: usize| {
-            let segment = segment(&hops[..count]);
+            let segment = segments(&hops[..count]).next_back().unwrap_or(hops);
             let mut latch = Self::of_last(segment, setup);
 
             // A later segment numbers its symbols anew.
             if segment.len() == count {
-                latch.sampling.edge_jitter = hops[0].tx.log.facts.tx_jitter();
+                latch.sampling.edge_jitter = Hop::jitter_of(segments(hops).next().unwrap_or(hops));
+            }
+            // The edges have a redriver's jitter already.
+            if hops.get(count).is_some_and(|next| next.feed.is_analog()) {
+                latch.sampling.jitter = Budget::default();
             }
             latch
         };
@@ -30,7 +34,8 @@ impl AtLatch {
     fn of_last(segment: &[Hop], setup: Setup) -> Self {
         let Setup { link, timing, .. } = setup;
         let receiver = &segment[segment.len() - 1].rx;
-        let (tx, rx) = (&segment[0].tx.log.facts, &receiver.log.facts);
+        let rx = &receiver.log.facts;
+        let tx_jitter = Hop::jitter_of(segment);
 
         let mut sampling = sampler::sampling(rx, receiver.side.phase, timing);
         let supplied = receiver.side.supplied_clock.as_ref();
@@ -40,22 +45,23 @@ impl AtLatch {
         let eye = statistical_eye(segment, &sampling, setup);
 
         // In a noisy wave a search would find a lucky phase, and not the best.
-        let is_noisy = link.pad_noise() > 0.0
-            || [tx.tx_jitter(), rx.rx_jitter(), rx.noise()]
+        let has_noise_in_wave = segment[segment.len() - 1].noise.is_some();
+        let is_noisy = has_noise_in_wave
+            || [tx_jitter.clone(), rx.rx_jitter(), rx.noise()]
                 .iter()
                 .any(|budget| !budget.is_empty());
         let has_offsets = rx
             .eye_offsets(setup.modulation)
             .iter()
             .any(|offset| *offset != 0.0);
-        let lateness = tx.tx_jitter().mean() * timing.samples_per_ui();
+        let lateness = tx_jitter.mean() * timing.samples_per_ui();
         let position = eye.position + lateness;
         sampling.aim = match sampling.aim {
             Aim::Best if is_noisy || has_offsets => Aim::BestNear {
                 best: position,
                 centre: eye.centre + lateness,
             },
-            Aim::Centre if link.pad_noise() > 0.0 => Aim::CentreNear(position),
+            Aim::Centre if has_noise_in_wave => Aim::CentreNear(position),
             aim => aim,
         };
         if receiver.caller.is_none() {
@@ -78,7 +84,7 @@ pub(crate) fn decision_position(segment: &[Hop], setup: Setup) -> f64 {
 fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> StatisticalEye {
     let Setup { link, timing, .. } = setup;
     let last = &segment[segment.len() - 1];
-    let (tx_jitter, mut sampling) = (segment[0].tx.log.facts.tx_jitter(), sampling.clone());
+    let (tx_jitter, mut sampling) = (Hop::jitter_of(segment), sampling.clone());
     // A supplied clock leaves as late as the data do.
     let tx_delay = if matches!(sampling.aim, Aim::At(_)) && last.rx.side.supplied_clock.is_none() {
         tx_jitter.mean()
@@ -91,7 +97,7 @@ fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> Statis
         .plus(&Budget::new([Term::Offset(-tx_delay)]));
 
     let power = last.noise.as_ref().map_or(0.0, Colour::power);
-    let pad_noise = Term::Gaussian(link.pad_noise() * power.sqrt());
+    let pad_noise = Term::Gaussian(power.sqrt());
     let mut slicer = sampler::slicer(&last.rx.log.facts, setup.modulation);
     slicer.noise = slicer.noise.plus(&Budget::new([pad_noise]));
     // Thresholds are for the whole signal, which the responses lack if a model returns none.

@@ -4,7 +4,7 @@ use super::block::{Block, Stage};
 use super::instruments::Instruments;
 use super::pipeline::{self, Step};
 use super::source::Source;
-use super::stages::{PadNoise, Paths, Receiver, Transmitters};
+use super::stages::{PadNoise, Paths, Receiver, RedriverNoise, Transmitters};
 use crate::error::Error;
 use crate::link::end::Feed;
 use crate::link::spec::Setup;
@@ -19,7 +19,8 @@ pub(crate) struct Circuit<'c> {
     paths: Paths,
     noise: Option<PadNoise>,
     keeps_stimulus: bool,
-    takes_ticks: bool,
+    /// `None` unless the next hop takes the wave.
+    redriver_noise: Option<RedriverNoise>,
 }
 
 impl Circuit<'_> {
@@ -46,6 +47,9 @@ impl Circuit<'_> {
             noise: Vec::new(),
         });
 
+        let is_redriven = hops
+            .get(number + 1)
+            .is_some_and(|next| next.feed.is_analog());
         Self {
             sources: (0..hop.init.analog.len()).map(source).collect(),
             clock_supply: None,
@@ -54,9 +58,11 @@ impl Circuit<'_> {
             keeps_stimulus: hops[number..]
                 .iter()
                 .any(|later| later.feed == Feed::Stimulus),
-            takes_ticks: hops
-                .get(number + 1)
-                .is_none_or(|next| !next.feed.is_analog()),
+            redriver_noise: is_redriven.then(|| RedriverNoise {
+                noise: hop.rx.log.facts.noise(),
+                random: Random::new(setup.seed(number), Purpose::RedriverNoise),
+                samples_per_ui: setup.link.samples_per_ui,
+            }),
         }
     }
 
@@ -94,7 +100,7 @@ impl Circuit<'_> {
             paths,
             noise,
             keeps_stimulus,
-            takes_ticks,
+            redriver_noise,
         } = self;
         let [at_tx, at_pad, at_latch] = instruments.map(Instruments::steps).unwrap_or_default();
         let samples_per_ui = setup.link.samples_per_ui;
@@ -114,10 +120,11 @@ impl Circuit<'_> {
             steps.push(Step::here(Receiver {
                 terminal: rx,
                 setup,
-                takes_ticks: *takes_ticks,
+                takes_ticks: redriver_noise.is_none(),
             }));
         }
         steps.extend(at_latch);
+        steps.extend(redriver_noise.as_mut().map(Step::here));
         steps
     }
 }
@@ -127,7 +134,7 @@ fn paths(hop: &Hop, setup: Setup) -> Paths {
     let responses: Vec<Vec<f64>> = hop.filters().collect();
 
     // Symbols that begin on samples have an exact short cut of their own.
-    let has_jitter = !hop.tx.log.facts.tx_jitter().is_empty() || setup.link.stress.is_some();
+    let has_jitter = !hop.launch_jitter.is_empty() || setup.link.stress.is_some();
     let is_off_samples = has_jitter || !setup.clock().is_on_samples();
     let band_limited = is_off_samples.then(|| BandFilter::new(&responses, interval, ui));
 
@@ -145,10 +152,9 @@ fn paths(hop: &Hop, setup: Setup) -> Paths {
 /// With the jitter of the hop's transmitter, which is the same each time for the same hop and path.
 pub(crate) fn stimulus(hop: &Hop, number: usize, path: usize, setup: Setup) -> Stimulus {
     let random = Random::new(setup.seed(number), Purpose::Edges(path));
-    Stimulus::new(
-        setup.modulation,
-        setup.clock(),
-        hop.tx.log.facts.tx_jitter(),
-        random,
-    )
+    let jitter = match path {
+        0 => hop.launch_jitter.clone(),
+        _ => hop.tx.log.facts.tx_jitter(),
+    };
+    Stimulus::new(setup.modulation, setup.clock(), jitter, random)
 }

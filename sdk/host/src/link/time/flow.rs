@@ -3,6 +3,7 @@
 use super::block::Block;
 use super::circuit::Circuit;
 use super::instruments::{Instruments, Measured};
+use super::length;
 use super::pipeline::{self, Step};
 use super::stages::Ruler;
 use crate::error::Error;
@@ -21,7 +22,8 @@ pub(crate) struct WaveFlow<'a> {
 }
 
 impl<'a> WaveFlow<'a> {
-    pub(crate) fn new(hops: Vec<Hop>, setup: Setup<'a>) -> Self {
+    pub(crate) fn new(mut hops: Vec<Hop>, setup: Setup<'a>) -> Self {
+        Hop::launch_with_later_jitter(&mut hops);
         let circuit = |number: usize| Circuit::new(&hops, number, setup);
         let circuits: Vec<Circuit> = (0..hops.len()).map(circuit).collect();
 
@@ -59,15 +61,17 @@ impl<'a> WaveFlow<'a> {
         pipeline::pass(self.steps(&mut []), &mut Block::default())
     }
 
-    /// At each receiver.
+    /// At each receiver. Its statistical eye then takes any offset that was found.
     pub(crate) fn measure(
         &mut self,
-        latches: &[AtLatch],
+        latches: &mut [AtLatch],
         watch: &Watch,
     ) -> Result<Vec<Measured>, Error> {
         let (setup, start) = (self.setup, self.ruler.position);
+        let symbols = length::symbols(&self.hops, setup);
         let attach = |(number, hop): (usize, &mut Hop)| {
-            Instruments::attach(hop, number, &latches[number].sampling, start, setup, watch)
+            let sampling = &latches[number].sampling;
+            Instruments::attach(hop, number, sampling, [start, symbols], setup, watch)
         };
         let mut instruments: Vec<Instruments> =
             self.hops.iter_mut().enumerate().map(attach).collect();
@@ -82,11 +86,15 @@ impl<'a> WaveFlow<'a> {
             instruments[last].record(settled, recorded_ui);
         }
 
-        pipeline::run(self.steps(&mut instruments), watch.progress)?;
-        Ok(instruments
-            .into_iter()
-            .map(|instruments| instruments.finish(setup))
-            .collect())
+        pipeline::run(self.steps(&mut instruments), &|done| {
+            (watch.progress)([done, symbols])
+        })?;
+        let finish = |instruments: Instruments| instruments.finish(setup);
+        let measured: Vec<Measured> = instruments.into_iter().map(finish).collect();
+        for (latch, measured) in latches.iter_mut().zip(&measured) {
+            latch.eye.take_offset(&measured.eye);
+        }
+        Ok(measured)
     }
 
     /// Each hop has its instruments, or none has.

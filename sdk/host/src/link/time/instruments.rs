@@ -9,9 +9,9 @@ use crate::link::end::{BlockEyes, sampler};
 use crate::link::results::Waves;
 use crate::link::spec::{Phase, Setup, Watch};
 use crate::link::statistical::Hop;
-use crate::measure::{Counting, Eye, EyeMeter, MeterPlan, Picture, Sampling};
+use crate::measure::{Counting, Eye, EyeMeter, MeterPlan, Picture, Sampling, Start};
 
-/// The latency allowed to the models of one hop beyond what their impulse responses show.
+/// The latency that is usual for the models of one hop, beyond what their impulse responses show.
 const HIDDEN_LATENCY_UI: usize = 512;
 /// Of an eye that is only a picture.
 const PICTURED_SYMBOLS: usize = 30_000;
@@ -26,6 +26,8 @@ pub(crate) struct Instruments {
 
 pub(crate) struct Measured {
     pub eye: Eye,
+    /// How another run can measure from its start, if this one saw the data too late.
+    pub start: Option<Start>,
     pub before_rx: Option<Picture>,
     pub waves: Option<Waves>,
 }
@@ -38,12 +40,13 @@ impl Measured {
 }
 
 impl Instruments {
-    /// For the hop with this number, whose blocks get meters too. They see the wave from the position `start` on.
+    /// For the hop with this number, whose blocks get meters too. They see the wave from the position `start` on, and
+    /// measure so many `symbols`.
     pub(crate) fn attach(
         hop: &mut Hop,
         number: usize,
         sampling: &Sampling,
-        start: usize,
+        [start, symbols]: [usize; 2],
         setup: Setup,
         watch: &Watch,
     ) -> Self {
@@ -64,9 +67,17 @@ impl Instruments {
             inverts_by_init: pulse.at(pulse.peak()) < 0.0,
             start,
             ignored: hop.ignored_ui() + hop.delay_ui,
+            is_random: link.pattern.is_random(),
+            known: None,
+            error_rate: None,
+            may_skip: true,
+            delay: hop.delay_ui,
             max_delay: hop.delay_ui + (number + 1) * HIDDEN_LATENCY_UI,
-            wanted: PICTURED_SYMBOLS.min(link.symbols),
-            sampling: sampler::sampling(&ideal, Phase::Best, timing),
+            wanted: PICTURED_SYMBOLS.min(symbols),
+            sampling: Sampling {
+                edge_jitter: sampling.edge_jitter.clone(),
+                ..sampler::sampling(&ideal, Phase::Best, timing)
+            },
             skew: supplied.as_ref().map_or(0.0, |clock| clock.skew),
             draws: watch.pictures,
             seed: setup.seed(number),
@@ -95,8 +106,11 @@ impl Instruments {
         });
         let at_latch = meter(
             MeterPlan {
-                wanted: link.symbols,
-                counting: setup.counting(),
+                wanted: symbols,
+                counting: setup.counting(symbols),
+                known: link.starts.get(number).cloned().flatten(),
+                error_rate: link.stress.is_none().then_some(link.error_rate),
+                may_skip: false,
                 sampling: sampling.clone(),
                 ..for_picture
             },
@@ -152,6 +166,7 @@ impl Instruments {
             .before_rx
             .and_then(|stage| stage.meter.finish().picture);
         Measured {
+            start: self.at_latch.meter.start_for_next_run(),
             eye: self.at_latch.meter.finish(),
             before_rx,
             waves,

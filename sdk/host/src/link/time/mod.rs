@@ -4,6 +4,7 @@ mod block;
 mod circuit;
 mod flow;
 mod instruments;
+pub(crate) mod length;
 mod pipeline;
 mod source;
 mod stages;

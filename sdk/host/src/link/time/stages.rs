@@ -6,7 +6,7 @@ use crate::error::{Error, ModelError};
 use crate::link::end::{Terminal, sampler};
 use crate::link::spec::Setup;
 use crate::measure::EyeMeter;
-use crate::signal::{BandFilter, Convolver, PathFilter, Stress, WhiteNoise};
+use crate::signal::{BandFilter, Budget, Convolver, PathFilter, Random, Stress, WhiteNoise};
 
 /// Begins each block where the last one ended.
 pub(crate) struct Ruler {
@@ -144,6 +144,32 @@ impl Stage for PadNoise {
     }
 }
 
+/// Adds the noise that a redriver's receiving half declares to its output, with a new value in each UI.
+pub(crate) struct RedriverNoise {
+    /// As Init has it.
+    pub noise: Budget,
+    pub random: Random,
+    pub samples_per_ui: usize,
+}
+
+impl Stage for RedriverNoise {
+    fn process(&mut self, block: &mut Block) -> Result<(), Error> {
+        let calls = block.waves[0].chunks_mut(UI_PER_CALL * self.samples_per_ui);
+        for (call, piece) in calls.enumerate() {
+            let returned = block.decisions.get(call).map(|said| &said.slicer.noise);
+            let noise = returned.unwrap_or(&self.noise);
+            if noise.is_empty() {
+                continue;
+            }
+            for symbol in piece.chunks_mut(self.samples_per_ui) {
+                let volts = noise.draw(0, &mut self.random);
+                symbol.iter_mut().for_each(|sample| *sample += volts);
+            }
+        }
+        Ok(())
+    }
+}
+
 /// A receiver's GetWave.
 pub(crate) struct Receiver<'a> {
     pub terminal: &'a mut Terminal,
@@ -177,12 +203,13 @@ impl Stage for Receiver<'_> {
             symbols += piece.len() / ui;
             log.record(symbols, call.reply.output.as_deref());
             eyes.iter_mut().for_each(|eyes| eyes.push(&call.probes));
-            if !self.takes_ticks {
-                continue;
-            }
 
             let latest = (symbols + UI_PER_CALL) as f64 * timing.symbol_time();
-            let mut instants = call.ticks;
+            let mut instants = if self.takes_ticks {
+                call.ticks
+            } else {
+                Vec::new()
+            };
             for tick in &mut instants {
                 if !(*tick > *last_tick && (0.0..latest).contains(tick)) {
                     return Err(

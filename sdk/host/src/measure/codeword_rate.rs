@@ -1,0 +1,172 @@
+//! The chance that a codeword fails, where too few have failed to count it.
+
+use super::bursts::Bursts;
+use super::confidence::{poisson_bounds, surprise};
+use super::layout::Layout;
+use super::tail::solve;
+
+/// With so many failed codewords, their count is surer than any estimate.
+const ENOUGH_FAILURES: usize = 30;
+/// With fewer error events, their sizes are too little known to bound the rate.
+const ENOUGH_EVENTS: usize = 100;
+/// Beyond so many wrong symbols in a codeword, nothing is left to sum.
+const MOST_SUMMED: usize = 200;
+/// A histogram that is more surprising than this does not come from independent events.
+const MOST_SURPRISE: f64 = 5.0;
+/// The worst codewords that then show how dense the events can be.
+const WORST_CODEWORDS: usize = 20;
+
+/// What a run has counted.
+pub(super) struct Evidence<'a> {
+    pub layout: Layout,
+    pub bursts: Option<&'a Bursts>,
+    /// How many whole codewords had no wrong symbol, one, two and so on.
+    pub histogram: &'a [usize],
+    /// How often one event has made one symbol of a codeword wrong, two, and so on. The first is unused.
+    pub hits: &'a [usize],
+    pub events: usize,
+    /// The run's length in codewords, with any last partial ones.
+    pub exposure: f64,
+}
+
+pub(super) struct Rate {
+    pub value: Option<f64>,
+    /// What it is below, with a confidence of 95%.
+    pub bound: Option<f64>,
+    pub is_estimated: bool,
+}
+
+impl Evidence<'_> {
+    /// The codewords with at least so many wrong symbols.
+    fn at_least(&self, wrong: usize) -> usize {
+        self.histogram.iter().skip(wrong).sum()
+    }
+
+    pub(super) fn rate(&self) -> Rate {
+        let codewords = self.at_least(0) as f64;
+        let failed = self.at_least(self.layout.code.corrects() + 1);
+        let [low, high] = poisson_bounds(failed as f64).map(|mean| (mean / codewords).min(1.0));
+        let counted = Rate {
+            value: (failed > 0).then_some(failed as f64 / codewords),
+            bound: (codewords > 0.0).then_some(high),
+            is_estimated: failed == 0,
+        };
+        if failed >= ENOUGH_FAILURES || self.events == 0 || codewords == 0.0 {
+            return counted;
+        }
+
+        let [estimate, bound] = [false, true].map(|is_bound| self.estimate(is_bound));
+        if failed > 0 && !(low..=high).contains(&estimate) {
+            return counted;
+        }
+        let is_bounded = self.events >= ENOUGH_EVENTS && failed == 0;
+        Rate {
+            value: Some(estimate.min(high)),
+            bound: Some(if is_bounded { bound.min(high) } else { high }),
+            is_estimated: true,
+        }
+    }
+
+    /// With `is_bound`, each number that it rests on is taken at its upper confidence bound.
+    fn estimate(&self, is_bound: bool) -> f64 {
+        let inflated = |count: f64| {
+            if is_bound {
+                poisson_bounds(count)[1]
+            } else {
+                count
+            }
+        };
+        let density = inflated(self.events as f64) / self.events as f64;
+        let seen: Vec<f64> = self.hits.iter().map(|hits| *hits as f64).collect();
+
+        let expected = self
+            .bursts
+            .map(|bursts| bursts.expected_hits(self.layout, is_bound));
+        let of_model = |hits: &Vec<f64>| {
+            let chances = |density: f64| chances(hits, density / self.exposure);
+            let independent = beyond(&chances(density), self.layout.code.corrects() + 1);
+            if self.agrees_with(&chances(1.0)) {
+                return independent;
+            }
+            independent.max(self.by_worst_codewords(chances, inflated))
+        };
+        expected
+            .iter()
+            .chain([&seen])
+            .map(of_model)
+            .fold(0.0, f64::max)
+    }
+
+    /// Whether no more codewords had many wrong symbols than these chances allow.
+    fn agrees_with(&self, chances: &[f64]) -> bool {
+        (1..self.histogram.len()).all(|wrong| {
+            let expected = self.at_least(0) as f64 * beyond(chances, wrong);
+            let count = self.at_least(wrong) as f64;
+            count <= expected || surprise(count, expected) < MOST_SURPRISE
+        })
+    }
+
+    /// A slow disturbance, such as jitter or SSC, crowds the events into some codewords. Those decide the rate.
+    ///
+    /// This finds the density of events that gives the worst codewords their mean number of wrong symbols.
+    fn by_worst_codewords(
+        &self,
+        chances: impl Fn(f64) -> Vec<f64>,
+        inflated: impl Fn(f64) -> f64,
+    ) -> f64 {
+        let is_enough = |wrong: &usize| self.at_least(*wrong) >= WORST_CODEWORDS;
+        let least = (1..=self.layout.code.corrects())
+            .rfind(is_enough)
+            .unwrap_or(1);
+        let worst = self.at_least(least) as f64;
+        if worst == 0.0 {
+            return 0.0;
+        }
+        let excess: usize = (least + 1..self.histogram.len())
+            .map(|wrong| self.at_least(wrong))
+            .sum();
+
+        let mean_excess = |log_density: f64| {
+            let chances = chances(log_density.exp());
+            let weighted = (0..)
+                .zip(&chances[least..])
+                .map(|(excess, chance)| f64::from(excess) * chance);
+            // With very many events, all the chance lies beyond what is summed.
+            let summed: f64 = chances[least..].iter().sum();
+            if summed < 0.99 * beyond(&chances, least) {
+                f64::MAX
+            } else {
+                weighted.sum::<f64>() / summed
+            }
+        };
+        let log_density = solve(mean_excess, inflated(excess as f64) / worst, [0.0, 25.0]);
+        let chances = chances(log_density.exp());
+        inflated(worst) / self.at_least(0) as f64
+            * beyond(&chances, self.layout.code.corrects() + 1)
+            / beyond(&chances, least)
+    }
+}
+
+/// Those of each number of wrong symbols, where hits of each size arrive independently at `scale` times their count.
+fn chances(hits: &[f64], scale: f64) -> Vec<f64> {
+    let mut chances = vec![(-scale * hits.iter().sum::<f64>()).exp()];
+    for total in 1..=MOST_SUMMED {
+        let sizes = hits.iter().enumerate().take(total + 1).skip(1);
+        let sum: f64 = sizes
+            .map(|(size, hits)| size as f64 * hits * chances[total - size])
+            .sum();
+        chances.push(scale * sum / total as f64);
+    }
+    chances
+}
+
+/// The chance of at least so many. The tail keeps the digits of a small one, and the rest has all of a large one.
+fn beyond(chances: &[f64], wrong: usize) -> f64 {
+    let (fewer, more) = chances.split_at(wrong.min(chances.len()));
+    let rest = 1.0 - fewer.iter().sum::<f64>();
+    if rest > 1e-9 {
+        rest
+    } else {
+        more.iter().sum::<f64>().abs()
+    }
+}
