@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use object::read::elf::{Dyn, ElfFile, FileHeader};
-use object::{Architecture, File, Object, ObjectSymbol};
+use object::{Architecture, File, Object, ObjectSection, ObjectSymbol};
 
 use crate::error::ReadError;
 
@@ -34,6 +34,9 @@ impl Library {
 
     fn parse(bytes: &[u8]) -> object::Result<Self> {
         let file = File::parse(bytes)?;
+        // A file that is cut short may still have its exports.
+        file.sections()
+            .try_for_each(|section| section.data().map(drop))?;
         let arch = match file.architecture() {
             Architecture::X86_64 => "x86_64",
             Architecture::I386 => "x86",
