@@ -124,3 +124,143 @@ fn a_band_that_may_mislead_is_warned_of() {
         assert_eq!(warnings[0].code, WarningCode::ChannelBand);
     }
 }
+
+#[test]
+fn a_late_first_point_that_has_lost_nothing_is_no_guess() {
+    let text = "# GHz S MA R 50\n0.2 0 0 0.99 -7.2 0.99 -7.2 0 0\n3 0 0 0.9 -108 0.9 -108 0 0\n6 0 0 0.8 144 0.8 144 0 0\n";
+    assert_eq!(run("cable.s2p", text).warnings, []);
+    assert_eq!(
+        run("cable.s2p", &text.replace("0.99", "0.93")).warnings[0].code,
+        WarningCode::ChannelBand
+    );
+}
+
+/// Each frequency has these numbers, and then `comment`.
+fn flat(header: &str, numbers: &[f64], comment: &str) -> String {
+    let numbers: String = numbers.iter().map(|number| format!(" {number}")).collect();
+    let records = (0..=40).map(|point| format!("{point}e9{numbers}\n{comment}"));
+    format!("{header}\n{}", records.collect::<String>())
+}
+
+#[test]
+fn a_tee_has_one_loss_in_every_kind_of_parameter() {
+    // 10 ohms in series, 200 to ground, and 30 in series.
+    let [z11, z21, z22] = [210.0, 200.0, 230.0];
+    let determinant = z11 * z22 - z21 * z21;
+    let gain: f64 = 2.0 * 50.0 * z21 / ((z11 + 50.0) * (z22 + 50.0) - z21 * z21);
+
+    // In the order 11, 21, 12, 22, each with the power of the ohm that it is in.
+    for (kind, entries, powers) in [
+        ("Z", [z11, z21, z21, z22], [1; 4]),
+        (
+            "Y",
+            [z22, -z21, -z21, z11].map(|z| z / determinant),
+            [-1; 4],
+        ),
+        (
+            "H",
+            [determinant, -z21, z21, 1.0].map(|z| z / z22),
+            [1, 0, 0, -1],
+        ),
+        (
+            "G",
+            [1.0, z21, -z21, determinant].map(|z| z / z11),
+            [-1, 0, 0, 1],
+        ),
+    ] {
+        let numbers = |ohms: f64| {
+            [0, 1, 2, 3]
+                .map(|index| [entries[index] / ohms.powi(powers[index]), 0.0])
+                .concat()
+        };
+        let options = format!("# Hz {kind} RI R 50");
+        let version_2 =
+            format!("[Version] 2.0\n{options}\n[Number of Ports] 2\n[Two-Port Data Order] 21_12");
+        for (name, text) in [
+            ("a.s2p".into(), flat(&options, &numbers(50.0), "")),
+            (format!("a.{kind}2p"), flat(&options, &numbers(50.0), "")),
+            ("a.ts".into(), flat(&version_2, &numbers(1.0), "")),
+            (
+                "b.ts".into(),
+                flat(
+                    &format!("{version_2}\n[Reference] 30 70"),
+                    &numbers(1.0),
+                    "",
+                ),
+            ),
+        ] {
+            assert_abs_diff_eq!(
+                run(&name, &text).channel_loss_db,
+                -20.0 * gain.log10(),
+                epsilon = 1e-9
+            );
+        }
+    }
+
+    // Two such legs have twice its ohms in the differential mode, and half in the common mode.
+    let mixed = "[Version] 2.0\n# Hz Z RI R 50\n[Number of Ports] 4\n[Mixed-Mode Order] D1,3 D2,4 C1,3 C2,4\n[Matrix Format] Upper";
+    let upper = [
+        2.0 * z11,
+        2.0 * z21,
+        0.0,
+        0.0,
+        2.0 * z22,
+        0.0,
+        0.0,
+        z11 / 2.0,
+        z21 / 2.0,
+        z22 / 2.0,
+    ];
+    let text = flat(mixed, &upper.map(|ohms| [ohms, 0.0]).concat(), "");
+    assert_abs_diff_eq!(
+        run("a.ts", &text).channel_loss_db,
+        -20.0 * gain.log10(),
+        epsilon = 1e-9
+    );
+}
+
+#[test]
+fn the_references_that_scikit_rf_writes_in_comments_are_read_with_their_waves() {
+    // What scikit-rf 2.3 writes for 40 ohms in series, between ports of 40+12j and 62-20j ohms.
+    let comment = "! Port Impedance 40.0 12.0 62.0 -20.0\n";
+    for (waves, numbers) in [
+        (
+            "power",
+            [
+                0.438402, -0.031639, 0.699184, 0.039391, 0.699184, 0.039391, 0.129523, -0.049041,
+            ],
+        ),
+        (
+            "pseudo",
+            [
+                0.447894, -0.200119, 0.707343, -0.184964, 0.691785, 0.250747, 0.113704, 0.231758,
+            ],
+        ),
+        (
+            "traveling",
+            [
+                0.447894, -0.200119, 0.732697, 0.033718, 0.732697, 0.033718, 0.113704, 0.231758,
+            ],
+        ),
+    ] {
+        for reference in ["R", "R 50"] {
+            let header = format!(
+                "! Data is not renormalized\n! S-parameter uses the {waves} definition\n# Hz S RI {reference}"
+            );
+            let run = run("a.s2p", &flat(&header, &numbers, comment));
+            assert_abs_diff_eq!(run.channel_loss_db, 20.0 * 1.4f64.log10(), epsilon = 1e-4);
+            assert_eq!(run.warnings, []);
+        }
+    }
+
+    // One real reference counts as if the option line had it: this two-port is a pair.
+    let text = format!(
+        "# Hz S RI R\n{}",
+        resistors(&[100.0; 2], "! Port Impedance 100 0 100 0\n")
+    );
+    assert_abs_diff_eq!(
+        run("a.s2p", &text).channel_loss_db,
+        20.0 * 1.2f64.log10(),
+        epsilon = 1e-9
+    );
+}

@@ -9,6 +9,8 @@ const WIDEST_GAP: f64 = 101e6;
 const WIDEST_SHARE_OF_NYQUIST: f64 = 0.1;
 /// A step that is so many times those beside it is a gap, and no change of the grid.
 const GAP_STEPS: f64 = 4.0;
+/// How near to 1 a gain is as good as that at DC.
+const SETTLED: f64 = 0.03;
 
 /// The points after the first that show where it should lie, and by what share it may miss that.
 const NEIGHBOURS: usize = 4;
@@ -20,7 +22,9 @@ pub(super) fn faults(frequencies: &[f64], gains: &[Complex], nyquist: f64) -> Ve
     let (first, last) = (frequencies[0], frequencies[frequencies.len() - 1]);
     let mut faults = Vec::new();
 
-    if first > widest {
+    // A passive path that has lost next to nothing at its first point has no room for another gain below it.
+    let is_settled = first <= GAP_STEPS * widest && (gains[0].norm() - 1.0).abs() < SETTLED;
+    if first > widest && !is_settled {
         faults.push(format!(
             "starts at {}, so its gain below that is a guess and the eye may be wrong; extend the data towards DC",
             shown(first)

@@ -4,6 +4,8 @@ use crate::error::Error;
 use ami_format::decode::lines;
 use ami_format::wording::excerpt;
 
+use super::immittance::Immittance;
+
 const MAX_PORTS: usize = 256;
 
 /// How a complex number is written.
@@ -28,9 +30,15 @@ pub(super) enum Layout {
 pub(super) struct Header {
     pub ports: usize,
     pub hertz_per_unit: f64,
+    /// `None` for S-parameters.
+    pub immittance: Option<Immittance>,
+    /// Version 2 gives an immittance in ohms and siemens, and version 1 in multiples of the reference.
+    pub is_normalised: bool,
     pub notation: Notation,
     pub layout: Layout,
     pub references: Vec<f64>,
+    /// Whether the file gives them, so that they are not just the default.
+    pub states_references: bool,
     pub frequency_count: Option<usize>,
     pub mixed_mode_order: Option<String>,
 }
@@ -93,6 +101,8 @@ impl Header {
         let mut header = Self {
             ports,
             hertz_per_unit: 1e9,
+            immittance: None,
+            is_normalised: true,
             notation: Notation::MagnitudeAngle,
             layout: if ports == 2 {
                 Layout::ByColumns
@@ -100,6 +110,7 @@ impl Header {
                 Layout::ByRows
             },
             references: vec![50.0; ports],
+            states_references: false,
             frequency_count: None,
             mixed_mode_order: None,
         };
@@ -162,20 +173,28 @@ impl Header {
                 "MA" => self.notation = Notation::MagnitudeAngle,
                 "DB" => self.notation = Notation::DecibelAngle,
                 "S" => {}
-                kind @ ("Y" | "Z" | "G" | "H") => {
+                "Z" => self.immittance = Some(Immittance::Z),
+                "Y" => self.immittance = Some(Immittance::Y),
+                kind @ ("H" | "G") if self.ports != 2 => {
                     return Err(Error::content(format!(
-                        "it holds {kind}-parameters; export S-parameters"
+                        "only a two-port has {kind}-parameters; export S-parameters"
                     )));
                 }
+                "H" => self.immittance = Some(Immittance::H),
+                "G" => self.immittance = Some(Immittance::G),
                 "R" => {
                     let numbers = std::iter::from_fn(|| {
                         words.next_if(|word| !word.starts_with(char::is_alphabetic))
                     });
-                    self.read_references(&numbers.collect::<Vec<_>>())?;
+                    let numbers: Vec<&str> = numbers.collect();
+                    // scikit-rf writes a bare R where comments give the references.
+                    if !numbers.is_empty() {
+                        self.read_references(&numbers)?;
+                    }
                 }
                 _ => {
                     return Err(Error::content(format!(
-                        "`{}` is no word of an option line; use Hz, kHz, MHz or GHz, then S, then RI, MA or DB, then R 50",
+                        "`{}` is no word of an option line; use Hz, kHz, MHz or GHz, then S, Z or Y, then RI, MA or DB, then R 50",
                         excerpt(word)
                     )));
                 }
@@ -204,14 +223,15 @@ impl Header {
             )));
         };
         self.references = given.into_iter().cycle().take(self.ports).collect();
+        self.states_references = true;
         Ok(())
     }
 
     fn read_keyword(&mut self, name: &str, argument: &str) -> Result<(), Error> {
         let is_full = matches!(self.layout, Layout::ByRows | Layout::ByColumns);
         match (name, &*argument.to_ascii_lowercase()) {
-            ("version" | "number of ports" | "number of noise frequencies" | "network data", _) => {
-            }
+            ("version", version) => self.is_normalised = version.starts_with('1'),
+            ("number of ports" | "number of noise frequencies" | "network data", _) => {}
             ("two-port data order", "21_12") | ("matrix format", "full") => {}
             ("two-port data order", "12_21") if is_full => self.layout = Layout::ByRows,
             ("two-port data order", "12_21") => {}

@@ -42,6 +42,16 @@ pub(super) fn to_single_ended(
     Ok(modes.iter().filter_map(pair).collect())
 }
 
+/// The reference of each row: twice that of its legs for a differential mode, and half for a common mode.
+pub(super) fn references(order: &str, of_ports: &[f64]) -> Option<Vec<f64>> {
+    let ohms = |word| match mode(word, of_ports.len())?[..] {
+        [(port, _), (_, weight)] => Some(of_ports[port] * 2f64.powf(-weight.signum())),
+        ref single => Some(of_ports[single[0].0]),
+    };
+    let all: Option<Vec<f64>> = order.split_whitespace().map(ohms).collect();
+    all.filter(|all| all.len() == of_ports.len())
+}
+
 fn mode(word: &str, ports: usize) -> Option<Mode> {
     let port = |text: &str| {
         text.parse::<usize>()

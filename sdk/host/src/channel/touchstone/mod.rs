@@ -1,6 +1,7 @@
 //! Touchstone files of versions 1 and 2, with any number of ports.
 
 mod header;
+mod immittance;
 mod mixed_mode;
 mod records;
 mod references;
@@ -8,10 +9,9 @@ mod references;
 use crate::error::{ChannelError, Error};
 use std::borrow::Cow;
 
-use super::two_port::{MOST_OHMS_OF_A_LEG, REFERENCE};
 use crate::signal::spectrum::Complex;
 use header::Header;
-use references::LEAST_OHMS_OF_A_SIGNAL;
+use references::{Commented, LEAST_OHMS_OF_A_SIGNAL};
 
 /// The single-ended S-parameters of a file. Ports count from 0 here.
 #[derive(Clone, Debug)]
@@ -32,21 +32,34 @@ impl Touchstone {
     pub(crate) fn ports_of(extension: &str, text: &str) -> Option<usize> {
         let of_extension = || match extension {
             "ts" | "snp" => header::counted_ports(text),
-            _ => extension.strip_prefix('s')?.strip_suffix('p')?.parse().ok(),
+            _ => {
+                let count = extension.strip_prefix(['s', 'z', 'y', 'h', 'g'])?;
+                count.strip_suffix('p')?.parse().ok()
+            }
         };
         header::declared_ports(text).or_else(of_extension)
     }
 
     /// `notes` takes what is odd but usable.
     pub(crate) fn parse(text: &str, ports: usize, notes: &mut Vec<String>) -> Result<Self, Error> {
-        let (header, data) = Header::read(text, ports)?;
-        let of_solver = references::of_solver(text, ports)?;
+        let (mut header, data) = Header::read(text, ports)?;
+        let mut commented = Commented::read(text, ports)?;
+        if !header.states_references
+            && let Some(references) = commented.plain_references()
+        {
+            header.references = references;
+        }
+        if header.immittance.is_some() && !header.is_normalised {
+            // Ohms and siemens are the same under any reference.
+            commented.impedances.clear();
+        }
+
         let start = || text.lines().take(200).map(str::to_uppercase);
         let names_mixed_modes = start().any(|line| line.starts_with('!') && line.contains("SDC11"));
         if names_mixed_modes && !start().any(|line| line.contains("[MIXED-MODE ORDER]")) {
             notes.push("its comments name mixed-mode parameters, but it is read as single-ended; export single-ended data, or version 2 with [Mixed-Mode Order]".into());
         }
-        let (frequencies, mut matrices) = records::read(&header, &data, &of_solver, notes)?
+        let (frequencies, mut matrices) = records::read(&header, &data, &commented, notes)?
             .into_iter()
             .unzip::<_, _, Vec<_>, Vec<_>>();
 
@@ -83,16 +96,7 @@ impl Touchstone {
             return Cow::Borrowed(self);
         }
 
-        let is_differential = self.ports == 2
-            && signals
-                .iter()
-                .all(|port| ohms_of(port) > MOST_OHMS_OF_A_LEG);
-        let common = if is_differential {
-            2.0 * REFERENCE
-        } else {
-            REFERENCE
-        };
-
+        let common = references::usual(self.references.iter().copied());
         let mut file = self.clone();
         for port in signals {
             for matrix in &mut file.matrices {

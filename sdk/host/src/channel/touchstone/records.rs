@@ -4,7 +4,8 @@ use crate::error::{ChannelError, Error};
 use ami_format::wording::excerpt;
 
 use super::header::{Header, Layout, Line, Notation};
-use super::references;
+use super::mixed_mode;
+use super::references::Commented;
 use crate::signal::spectrum::Complex;
 
 /// The numbers in a row of a two-port's noise data.
@@ -16,11 +17,11 @@ struct Record {
     matrix: Vec<Complex>,
 }
 
-/// Each frequency with its matrix row by row, in rising order. `of_solver` has the true references of each record, if any.
+/// Each frequency with its matrix row by row, in rising order.
 pub(super) fn read(
     header: &Header,
     data: &[Line],
-    of_solver: &[Vec<Complex>],
+    commented: &Commented,
     notes: &mut Vec<String>,
 ) -> Result<Vec<(f64, Vec<Complex>)>, Error> {
     let mut records = in_file_order(header, data)?;
@@ -34,7 +35,8 @@ pub(super) fn read(
         )));
     }
 
-    refer_to_header(&mut records, header, of_solver, notes)?;
+    to_scattering(&mut records, header)?;
+    refer_to_header(&mut records, header, commented, notes)?;
 
     if let Some([_, late]) = records
         .array_windows()
@@ -57,12 +59,33 @@ pub(super) fn read(
         .collect())
 }
 
+fn to_scattering(records: &mut [Record], header: &Header) -> Result<(), Error> {
+    let order = header.mixed_mode_order.as_deref();
+    let of_modes = order.and_then(|order| mixed_mode::references(order, &header.references));
+    let references = of_modes.as_ref().unwrap_or(&header.references);
+
+    for Record { line, matrix, .. } in records {
+        if let Some(immittance) = header.immittance {
+            if !header.is_normalised {
+                immittance.normalise(matrix, references);
+            }
+            immittance.to_scattering(matrix);
+        }
+        if !matrix.iter().all(|entry| entry.norm_sqr() <= 1e6) {
+            let cause = "has a gain that no channel has; check the format on the # line";
+            return Err(bad_record(*line, cause));
+        }
+    }
+    Ok(())
+}
+
 fn refer_to_header(
     records: &mut [Record],
     header: &Header,
-    of_solver: &[Vec<Complex>],
+    commented: &Commented,
     notes: &mut Vec<String>,
 ) -> Result<(), Error> {
+    let of_solver = &commented.impedances;
     let is_as_header = |impedances: &Vec<Complex>| {
         let mut pairs = impedances.iter().zip(&header.references);
         pairs.all(|(ohms, stated)| (ohms - stated).norm() < 1e-6 * stated)
@@ -79,18 +102,18 @@ fn refer_to_header(
     }
 
     for (record, impedances) in records.iter_mut().zip(of_solver.iter().cycle()) {
-        for (port, ohms) in impedances.iter().enumerate() {
-            references::renormalise(&mut record.matrix, port, *ohms, header.references[port]);
-        }
+        commented.refer(&mut record.matrix, impedances, &header.references);
         if !record.matrix.iter().all(|entry| entry.is_finite()) {
             let cause = "cannot be renormalised; export the data renormalised";
             return Err(bad_record(record.line, cause));
         }
     }
-    notes.push(format!(
-        "the `Port Impedance` comments are taken as the references, and the data are renormalised to {} ohms; remove the comments if they already were",
-        header.references[0]
-    ));
+    if header.states_references && !commented.is_confirmed {
+        notes.push(format!(
+            "the `Port Impedance` comments are taken as the references, and the data are renormalised to {} ohms; remove the comments if they already were",
+            header.references[0]
+        ));
+    }
     Ok(())
 }
 
@@ -190,11 +213,6 @@ fn record(
                 Complex::from_polar(10f64.powf(first / 20.0), second.to_radians())
             }
         };
-        if !entry.is_finite() || entry.norm_sqr() > 1e6 {
-            let cause = "has a gain that no channel has; check the format on the # line";
-            return Err(bad_record(line, cause));
-        }
-
         matrix[row * header.ports + column] = entry;
         if matches!(header.layout, Layout::Lower | Layout::Upper) {
             matrix[column * header.ports + row] = entry;

@@ -3,6 +3,7 @@
 use crate::error::Error;
 use ami_format::decode::lines;
 
+use crate::channel::two_port::{MOST_OHMS_OF_A_LEG, REFERENCE};
 use crate::signal::spectrum::Complex;
 
 /// A port that is referred to less is one of a power net.
@@ -30,15 +31,104 @@ pub(super) fn renormalise(matrix: &mut [Complex], port: usize, from: Complex, to
     matrix[own] = (matrix[own] - reflected) * resonance;
 }
 
-/// For each frequency, the impedance of each port, as a field solver writes them in comments. Empty if it has not.
-pub(super) fn of_solver(text: &str, ports: usize) -> Result<Vec<Vec<Complex>>, Error> {
-    const MARK: &str = "port impedance";
-    fn comment(line: &str) -> Option<&str> {
-        Some(line.trim_start().strip_prefix('!')?.trim_start())
+/// What a wave is at a port whose reference is complex. All three agree at one real reference.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Waves {
+    /// Those of field solvers.
+    Travelling,
+    /// Kurokawa's.
+    Power,
+    /// Those of Marks and Williams.
+    Pseudo,
+}
+
+/// The references that a field solver or scikit-rf writes in comments.
+pub(super) struct Commented {
+    /// For each frequency, the impedance of each port. Empty if there are no such comments.
+    pub impedances: Vec<Vec<Complex>>,
+    /// Whether a comment confirms that the data are referred to them.
+    pub is_confirmed: bool,
+    waves: Waves,
+}
+
+impl Commented {
+    pub(super) fn read(text: &str, ports: usize) -> Result<Self, Error> {
+        let says = |phrase: &str| {
+            let head =
+                lines(text).take_while(|line| !line.trim_start().starts_with(char::is_numeric));
+            let mut comments = head.filter_map(comment);
+            comments.any(|comment| comment.to_ascii_lowercase().contains(phrase))
+        };
+        let waves = if says("uses the power definition") {
+            Waves::Power
+        } else if says("uses the pseudo definition") {
+            Waves::Pseudo
+        } else {
+            Waves::Travelling
+        };
+        Ok(Self {
+            impedances: port_impedances(text, ports)?,
+            is_confirmed: says("data is not renormalized"),
+            waves,
+        })
     }
+
+    /// What stands for references that the option line leaves out: these, if an option line could give them.
+    pub(super) fn plain_references(&self) -> Option<Vec<f64>> {
+        let first = self.impedances.first()?;
+        let is_constant = self.impedances.iter().all(|other| other == first);
+        if is_constant && first.iter().all(|ohms| ohms.im == 0.0) {
+            return Some(first.iter().map(|ohms| ohms.re).collect());
+        }
+
+        let middle = &self.impedances[self.impedances.len() / 2];
+        Some(vec![usual(middle.iter().map(|ohms| ohms.re)); middle.len()])
+    }
+
+    /// Refers a matrix from these `impedances` of its ports to real `references`.
+    pub(super) fn refer(&self, matrix: &mut [Complex], impedances: &[Complex], references: &[f64]) {
+        let ports = impedances.len();
+        let root = |port: usize| (impedances[port] / impedances[port].re).sqrt();
+        let turn = |port: usize| Complex::cis(impedances[port].arg());
+        let pseudo_scale = |port: usize| turn(port) / root(port);
+
+        // First to travelling waves.
+        for (index, entry) in matrix.iter_mut().enumerate() {
+            let row = index / ports;
+            let column = index % ports;
+            match self.waves {
+                Waves::Travelling => {}
+                Waves::Pseudo => *entry *= pseudo_scale(column) / pseudo_scale(row),
+                Waves::Power => {
+                    let identity = f64::from(row == column);
+                    *entry = identity + (*entry - identity) * root(row) * root(column);
+                }
+            }
+        }
+        for (port, ohms) in impedances.iter().enumerate() {
+            renormalise(matrix, port, *ohms, references[port]);
+        }
+    }
+}
+
+/// The one reference for ports that have these. A two-port with high ones is a pair, and not one leg.
+pub(super) fn usual(mut ohms: impl ExactSizeIterator<Item = f64>) -> f64 {
+    if ohms.len() == 2 && ohms.all(|ohms| ohms > MOST_OHMS_OF_A_LEG) {
+        2.0 * REFERENCE
+    } else {
+        REFERENCE
+    }
+}
+
+fn comment(line: &str) -> Option<&str> {
+    Some(line.trim_start().strip_prefix('!')?.trim_start())
+}
+
+fn port_impedances(text: &str, ports: usize) -> Result<Vec<Vec<Complex>>, Error> {
+    const MARK: &str = "port impedance";
     let numbers = |text: &str| -> Option<Vec<f64>> {
         text.split_whitespace()
-            .map(|word| word.parse().ok())
+            .map(|word| word.replace(',', ".").parse().ok())
             .collect()
     };
     let after_mark = |line: &str| {
