@@ -1,13 +1,16 @@
 //! The buffers and packages of the .ibs files.
 
+use std::f64::consts::TAU;
 use std::fs;
 use std::path::PathBuf;
 
-use ami_host::{Channel, Corner, Link, Part};
+use ami_host::{Channel, Corner, Device, Link, Part, WarningCode};
+use ami_lab::{Lab, Models, Plan};
+use ami_report::Report;
 use approx::assert_abs_diff_eq;
 use ffi_tests::{
-    Kits, Leg, MATCHED, cursor_text, edit, lossless, python_script, run, shared_data, sim,
-    touchstone,
+    Kits, Leg, MATCHED, assert_refused, cursor_text, edit, lossless, number, python_script, run,
+    shared_data, sim, sim_spec, touchstone,
 };
 use serde_json::json;
 
@@ -43,7 +46,8 @@ fn resistive_ends_divide_the_swing_at_each_corner() {
         "model_name\nA1 lane_p tx",
         "model_name R_pin L_pin C_pin\nA1 lane_p tx 20 0 0",
     );
-    assert_height(link, 2.0 * 0.9 * 75.0 / (40.0 + 20.0 + 75.0), 1e-4);
+    let leg = |package: f64| 0.9 * 75.0 / (40.0 + package + 75.0);
+    assert_height(link, leg(20.0) + leg(5.0), 1e-4);
 
     let slow = sim(
         kits.folder(),
@@ -271,16 +275,274 @@ fn a_series_model_between_the_pins_terminates_the_pair() {
     }
 }
 
+fn single_ended(kits: &Kits, end: &str) -> Device {
+    let device = kits.add(end, MATCHED, "");
+    let pair = "[Diff Pin] inv_pin vdiff tdelay_typ\nA1 A2 0 0\n";
+    edit(&kits.file(&format!("{end}.ibs")), pair, "");
+    device
+}
+
 #[test]
-fn a_pin_without_a_partner_swings_half_as_far() {
+fn a_pin_without_a_partner_swings_half_as_far_and_warns_only_beside_a_paired_receiver() {
     let kits = Kits::new();
-    let link = lossless().tx(kits.add("tx", MATCHED, ""));
+    let link = lossless().tx(single_ended(&kits, "tx"));
+    assert_height(link.clone(), 0.5, 1e-3);
+    assert_eq!(link.run().unwrap().warnings, []);
+
+    let paired = link.clone().rx(kits.add("rx", MATCHED, "")).run().unwrap();
+    assert_eq!(paired.warnings[0].code, WarningCode::AnalogEnds);
+
+    let link = link.rx(single_ended(&kits, "rx"));
+    assert_eq!(link.run().unwrap().warnings, []);
+    kits.add("tx", MATCHED, "");
+    assert_height(link.clone(), 0.5, 1e-3);
+    assert_eq!(link.run().unwrap().warnings, []);
+}
+
+#[test]
+fn a_single_ended_link_takes_one_lane_of_a_bus() {
+    let kits = Kits::new();
+    single_ended(&kits, "tx");
+    single_ended(&kits, "rx");
+
+    // Each lane has its near and its far port. The last bus numbers its second lane from the far end.
+    for lanes in [
+        &[[1, 2], [3, 4]][..],
+        &[[1, 3], [2, 4]],
+        &[[1, 4], [2, 5], [3, 6]],
+        &[[1, 4], [3, 2]],
+    ] {
+        let name = format!("bus.s{}p", 2 * lanes.len());
+        let place = |port: usize| lanes.concat().iter().position(|own| *own == port).unwrap();
+        let bus = touchstone(2 * lanes.len(), 100e6, |_, low, high| {
+            let [low, high] = [low, high].map(place);
+            match (low / 2 == high / 2, low % 2 == high % 2) {
+                (true, true) => (0.0, 0.0),
+                (true, false) => (0.8, 1e-9),
+                (false, true) => (0.02, 0.1e-9),
+                (false, false) => (0.05, 1e-9),
+            }
+        });
+        fs::write(kits.file(&name), bus).unwrap();
+
+        let run = |flags: &str| {
+            let link = "--rate 5G --symbols 100 --tx tx.ibs --rx rx.ibs --channel";
+            sim(kits.folder(), &format!("{link} {name} {flags}"), &[])
+        };
+        let order = format!(
+            "--ports {},{}:{},{}",
+            lanes[0][0], lanes[1][0], lanes[0][1], lanes[1][1]
+        );
+        for flags in ["", "--without analog", &order] {
+            assert_abs_diff_eq!(
+                number(&run(flags), "channel_loss_db"),
+                -20.0 * 0.8f64.log10(),
+                epsilon = 1e-6
+            );
+        }
+
+        // Every path has one shape, so each neighbour takes a share of the eye.
+        let worst = |flags: &str| number(&run(flags), "/statistical/worst_case_eye_height");
+        let alone = worst("");
+        let far_end = (lanes.len() - 1) as f64 * 0.05 / 0.8;
+        let near_end = format!("--aggressor {}", lanes[1][1]);
+        for (flags, share) in [("--aggressor lanes", far_end), (&near_end, 0.02 / 0.8)] {
+            let taken = 1.0 - worst(flags) / alone;
+            assert!(
+                (share..1.3 * share).contains(&(taken + 1e-3)),
+                "{lanes:?} {flags}: {taken}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_component_is_named_and_can_be_chosen() {
+    let kits = Kits::new();
+    let rx = kits.add("rx", MATCHED, "");
+    let second = "[Component] other\n[Manufacturer] Nobody\n[Package]\nR_pkg 25 NA NA\nL_pkg 0 NA NA\nC_pkg 0 NA NA\n\
+        [Pin] signal_name model_name R_pin L_pin C_pin\nA1 p rx\nA2 n rx\nB1 q rx 100 0 0\nB2 m rx 100 0 0\n\
+        [Diff Pin] inv_pin vdiff tdelay_typ\nA1 A2 0 0\nB1 B2 0 0\n[Model] rx";
+    edit(&kits.file("rx.ibs"), "[Model] rx", second);
+    assert_height(lossless().rx(rx.component("other")), 100.0 / 125.0, 1e-4);
+
+    let link = "--rate 10G --loss 0 --symbols 100 --rx rx.ibs";
+    for (flags, component, volts) in [
+        ("", "part", 1.0),
+        ("--rx-component other", "other", 0.8),
+        ("--rx-component other --rx-pin A2", "other", 0.8),
+        ("--rx-pin B1", "other", 0.5),
+    ] {
+        let spec = sim_spec(kits.folder(), &format!("{link} {flags}"), &[]).unwrap();
+        let run = Lab::in_process().simulate(&spec).unwrap();
+        assert_abs_diff_eq!(run.simulation.eye_height, volts, epsilon = 1e-4);
+        assert_eq!(run.json()["rx"]["component"], component);
+        assert!(
+            run.text()
+                .contains(&format!("in the component {component}"))
+        );
+        assert!(
+            run.simulation
+                .settings
+                .contains(&["rx component", component].map(String::from))
+        );
+    }
+
+    for axis in ["rx-model", "rx-pin=A1,A2"] {
+        let sweep = sim(
+            kits.folder(),
+            &format!("{link} --rx-component other --sweep {axis}"),
+            &[],
+        );
+        assert!(
+            sweep.to_string().contains("\"other\"") && !sweep.to_string().contains("\"part\""),
+            "{sweep}"
+        );
+    }
+    for (flags, cause) in [
+        ("--rx-component qfn", "name other or part"),
+        ("--rx-component part --rx-pin B1", "name A1 or A2"),
+        ("--rx-component part --sweep rx-pin=A1,B1", "name A1 or A2"),
+        ("--tx-component part", "no [Component] to choose"),
+    ] {
+        assert_refused(kits.folder(), &format!("{link} {flags}"), &[], 2, cause);
+    }
+
+    // A case has its own component, or else that of the subject.
+    let case = |name: &str, keys: &str| {
+        format!(
+            "[[case]]\nname = '{name}'\nsim = {{ rate = '10G', loss = 0, symbols = 100{keys} }}\n"
+        )
+    };
+    fs::write(
+        kits.file("plan.toml"),
+        case("a", "") + &case("b", ", rx-component = 'part'"),
+    )
+    .unwrap();
+    let mut subject = Models::default().rx(kits.file("rx.ibs"));
+    subject.rx_component = Some("other".into());
+    let plan = Plan::open(kits.file("plan.toml")).unwrap();
+    let qualified = Lab::in_process().qualify(&plan, &subject).unwrap();
+    for (case, volts) in qualified.cases.iter().zip([0.8, 1.0]) {
+        let (_, run) = case.outcome.as_ref().unwrap().links()[0];
+        assert_abs_diff_eq!(run.simulation.eye_height, volts, epsilon = 1e-4);
+    }
+}
+
+#[test]
+fn the_slow_corner_has_the_larger_capacitance_and_package_in_either_column() {
+    let kits = Kits::new();
+    let link = |old: &str, new: &str| {
+        let rx = kits.add("rx", MATCHED, "");
+        // The termination is the same at every corner.
+        let file = kits.file("rx.ibs");
+        edit(
+            &file,
+            "[GND Clamp]",
+            "[GND Clamp]\n-1 -0.02 NA NA\n2 0.04 NA NA\n[End]",
+        );
+        edit(&file, old, new);
+        lossless().rx(rx).phase(ami_host::Phase::Best)
+    };
+
+    for columns in ["1p 2p 0.1p", "1p 0.1p 2p", "0.1p 2p NA"] {
+        for name in ["C_comp", "C_comp_gnd_clamp"] {
+            let link = link("C_comp 0e0 NA NA", &format!("{name} {columns}")).samples_per_ui(256);
+            // 2 pF on 25 ohms is half a UI.
+            assert_height(
+                link.clone().corner(Corner::Slow),
+                1.0 - 2.0 * (-2f64).exp(),
+                0.004,
+            );
+            assert_height(link.corner(Corner::Fast), 1.0, 0.004);
+        }
+    }
+    for columns in ["10 25 0", "10 0 25"] {
+        let link = link("R_pkg 0 NA NA", &format!("R_pkg {columns}"));
+        assert_height(link.clone().corner(Corner::Slow), 100.0 / 125.0, 1e-4);
+        assert_height(link.corner(Corner::Fast), 1.0, 1e-4);
+    }
+}
+
+#[test]
+fn the_package_of_each_leg_counts() {
+    // With x = ωL / 100 ohms: two separate legs give the mean of 1 and 1 / (1 + jx), and one loop gives 1 / (1 + jx / 2).
+    let separate: fn(f64) -> f64 = |x| 1f64.hypot(x / 2.0) / 1f64.hypot(x);
+    let one_loop: fn(f64) -> f64 = |x| 1.0 / 1f64.hypot(x / 2.0);
+    let open = resistor(1e12);
+
+    for (end, leg, gain) in [
+        ("tx", MATCHED, separate),
+        ("rx", MATCHED, separate),
+        ("rx", open, one_loop),
+    ] {
+        for pin in ["A1 lane_p", "A2 lane_n"] {
+            let kits = Kits::new();
+            let device = kits.add(end, leg, "");
+            let file = kits.file(&format!("{end}.ibs"));
+            edit(
+                &file,
+                "signal_name model_name",
+                "signal_name model_name R_pin L_pin C_pin",
+            );
+            edit(
+                &file,
+                &format!("{pin} {end}"),
+                &format!("{pin} {end} 0 1n 0"),
+            );
+            if leg.ohms > 1e6 {
+                edit(
+                    &file,
+                    "[Model] rx",
+                    "[Series Pin Mapping] pin_2 model_name\nA1 A2 across\n[Model] rx",
+                );
+                edit(
+                    &file,
+                    "[End]",
+                    "[Model] across\nModel_type Series\n[R Series] 100 NA NA\n[End]",
+                );
+            }
+
+            let link = lossless().symbols(100).samples_per_ui(128);
+            let link = if end == "tx" {
+                link.tx(device)
+            } else {
+                link.rx(device)
+            };
+            let gains = link.run().unwrap().responses[0].gains();
+            let (hertz, decibels) = *gains.iter().find(|(hertz, _)| *hertz > 8e9).unwrap();
+            assert_abs_diff_eq!(
+                decibels,
+                20.0 * gain(TAU * hertz * 1e-11).log10(),
+                epsilon = 0.005
+            );
+        }
+    }
+}
+
+#[test]
+fn only_what_changes_a_result_is_named_as_not_modelled() {
+    let kits = Kits::new();
+    let reserved = "(Adaptation_Valid (Usage Out) (Type Boolean) (Value False)) (Rx_Rj (Usage Info) (Type UI) (Value 0.01))";
+    let link = lossless().rx(kits.add("rx", MATCHED, reserved));
+    let own = "(Model_Specific (Rx_Rj (Usage Info) (Type UI) (Value 0.01)) (Rx_Dj (Usage Info) (Type UI) (Value 0))";
+    edit(&kits.file("rx.ami"), "(Model_Specific", own);
     edit(
-        &kits.file("tx.ibs"),
-        "[Diff Pin] inv_pin vdiff tdelay_typ\nA1 A2 0 0\n",
-        "",
+        &kits.file("rx.ibs"),
+        "[End]",
+        "[Driver Schedule]\nrx 0 NA 0 NA\n[End]",
     );
-    assert_height(link, 0.5, 1e-3);
+    edit(&kits.file("rx.ibs"), "A1 A2 0 0", "A1 A2 0 5p");
+    assert_eq!(link.run().unwrap().not_modelled, [""; 0]);
+
+    let link = link.tx(kits.add("tx", MATCHED, ""));
+    edit(&kits.file("tx.ibs"), "A1 A2 0 0", "A1 A2 0 5p");
+    edit(&kits.file("tx.ibs"), "lane_n tx", "lane_n weak");
+    let named = link.run().unwrap().not_modelled;
+    assert!(
+        named[0].contains("between tx and weak") && named[1].contains("tdelay"),
+        "{named:?}"
+    );
 }
 
 #[test]

@@ -194,7 +194,7 @@ fn touchstone_files_give_one_result_in_any_format_and_port_order() {
     );
     for (old, new, cause) in [
         ("# GHz", "! GHz", "no option line"),
-        (" S ", " Z ", "Z-parameters"),
+        (" S ", " H ", "only a two-port has H-parameters"),
         ("\n0.2 ", "\noops ", "oops"),
     ] {
         let error = open("line.s4p", &plain.replacen(old, new, 1))
@@ -491,6 +491,62 @@ fn lanes_are_picked_cascaded_and_made_aggressors() {
         2,
         "no such ports",
     );
+}
+
+/// Crosstalk as `entry` has it for the order 12-34, and the same with ports 2 and 3 exchanged.
+fn in_both_orders(entry: impl Fn(f64, usize, usize) -> Arrival) -> [Channel; 2] {
+    [[0, 1, 2, 3, 4], [0, 1, 3, 2, 4]].map(|ports| {
+        let text = touchstone(4, 100e6, |hertz, low, high| {
+            entry(
+                hertz,
+                ports[low].min(ports[high]),
+                ports[low].max(ports[high]),
+            )
+        });
+        Channel::parse("file.s4p", &text).unwrap()
+    })
+}
+
+#[test]
+fn an_aggressor_has_its_own_port_order() {
+    let pair = |size: f64, delay: f64, coupling: f64| {
+        in_both_orders(|hertz, low, high| match (low, high) {
+            (1, 2) | (3, 4) => (size * through(hertz).0, delay),
+            (1, 3) | (2, 4) => (coupling * (hertz / 10e9).min(1.0), 0.05e-9),
+            _ => (0.0, 0.0),
+        })
+    };
+    let link = |victim: &Channel| Link::new(10e9).symbols(100).channel(victim.clone());
+
+    // Far-end and near-end crosstalk, alone in its file or beside a stronger coupling of each pair's own legs.
+    for (delay, coupling) in [(1e-9, 0.0), (1e-9, 0.1), (0.05e-9, 0.0), (0.05e-9, 0.1)] {
+        for victim in pair(1.0, 1e-9, coupling) {
+            let alone = link(&victim)
+                .run()
+                .unwrap()
+                .statistical
+                .worst_case_eye_height;
+            for aggressor in pair(0.02, delay, coupling) {
+                let run = link(&victim).aggressor(aggressor).run().unwrap();
+                // The leak is 2% of a through path, whose cursors add up to 1 V.
+                assert_abs_diff_eq!(
+                    alone - run.statistical.worst_case_eye_height,
+                    0.02,
+                    epsilon = 0.001
+                );
+                assert_eq!(run.notes, [""; 0]);
+            }
+        }
+    }
+
+    let [victim, _] = pair(1.0, 1e-9, 0.0);
+    let [unclear, _] = pair(0.02, 0.05e-9, 0.2);
+    let refusal = link(&victim).aggressor(unclear).run().unwrap_err();
+    assert!(refusal.to_string().contains("12-34 or 13-24"), "{refusal}");
+
+    let [_, other] = pair(0.02, 1e-9, 0.0);
+    let forced = link(&victim).aggressor(other.ports(ami_host::Ports::ODD_TO_EVEN));
+    assert!(forced.run().unwrap().notes[0].contains("its crosstalk runs 1,2:3,4"));
 }
 
 fn damaged(text: String) -> impl Strategy<Value = String> {

@@ -118,6 +118,12 @@ pub enum SettingError {
         pin: String,
         pins: Vec<String>,
     },
+    #[error("no [Component] `{component}` has the {role:?} at a pin; {}", component_hint(.components))]
+    NoSuchComponent {
+        role: Role,
+        component: String,
+        components: Vec<String>,
+    },
     #[error("choose the {role:?} with {}: {}", model_key(*.role), one_of(.models))]
     ModelUnclear { role: Role, models: Vec<String> },
     #[error("the model given as the {given:?} is exported as a {exported:?}")]
@@ -193,6 +199,13 @@ pub enum SettingError {
 
 fn model_key(role: Role) -> String {
     format!("‹{role:?}_model›").to_lowercase()
+}
+
+fn component_hint(components: &[String]) -> String {
+    match components {
+        [] => "give it a row of [Pin]".into(),
+        _ => format!("name {}", one_of(components)),
+    }
 }
 
 fn probe_hint(blocks: &[String]) -> String {
@@ -287,6 +300,10 @@ pub enum ChannelError {
     PowerPort(String),
     #[error("it shows no clear through path; name the lane with ‹ports›, as in 1,3:2,4")]
     NoThroughPath,
+    #[error(
+        "its data do not show whether its crosstalk runs 12-34 or 13-24; give that with ‹port_order›, and the channel's own with ‹ports›"
+    )]
+    CrosstalkOrderUnclear,
     #[error("it has {0} ports; name the input and the output with ‹ports›, as in 1,3:2,4")]
     NoUsualPorts(usize),
     #[error(
@@ -364,6 +381,15 @@ pub enum KitError {
     Ts4fileWithoutSwing,
     #[error("{0:?}_Port_Order is `{1}`, but must be \"13-24\" or \"12-34\"")]
     BadPortOrder(Role, String),
+    #[error(
+        "the dependency table {table} of {model} gives {path} a value that it cannot take: {cause}"
+    )]
+    BadDependent {
+        model: String,
+        table: String,
+        path: String,
+        cause: String,
+    },
     #[error("the PAM4_Mapping of {model} must have each of the digits 0 to 3 once, as in 0132")]
     BadMapping { model: String },
 }

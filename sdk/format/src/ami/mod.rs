@@ -4,6 +4,8 @@
 pub mod conventions;
 #[cfg(feature = "files")]
 mod defaults;
+#[cfg(feature = "files")]
+mod dependency;
 #[doc(hidden)]
 pub mod description;
 mod file;
@@ -22,6 +24,9 @@ mod rules;
 mod versioning;
 mod write;
 
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub use dependency::{DependencyTable, Dependent, Dependents, Situation, TableFault};
 pub use file::{AmiFile, Branch, Entry, Role};
 pub use parameter::{Format, Parameter, Type, Usage, Value};
 #[cfg(feature = "files")]

@@ -76,36 +76,48 @@ impl End {
 
     /// From the source to the pin. Resistors, inductors and capacitors are evaluated at `lumped_frequency`.
     pub(super) fn as_source(&self, frequency: f64, lumped_frequency: f64) -> TwoPort {
+        let source = TwoPort::of_modes(self.ohms().map(TwoPort::source));
         self.parts(frequency, lumped_frequency)
             .into_iter()
             .flatten()
-            .fold(TwoPort::source(self.ohms()), TwoPort::then)
+            .fold(source, TwoPort::then)
     }
 
     /// From the pin to the volts that the algorithm reads.
     pub(super) fn as_load(&self, frequency: f64, lumped_frequency: f64) -> TwoPort {
+        let load = TwoPort::of_modes(self.ohms().map(TwoPort::load));
         let parts = self
             .parts(frequency, lumped_frequency)
             .into_iter()
             .flatten();
-        parts.fold(TwoPort::load(self.ohms()), |inner, outer| outer.then(inner))
+        parts.fold(load, |inner, outer| outer.then(inner))
     }
 
-    /// An exact short or open could resonate without end.
-    fn ohms(&self) -> f64 {
-        self.buffer.ohms.clamp(1e-6, 1e12)
+    /// In the differential and in the common mode. An exact short or open could resonate without end.
+    fn ohms(&self) -> [f64; 2] {
+        let Buffer { ohms, common, .. } = self.buffer;
+        [ohms, common.map_or(ohms, |leg| leg.ohms)].map(|ohms| ohms.clamp(1e-6, 1e12))
     }
 
     /// Those that are there, from the die outwards.
     fn parts(&self, frequency: f64, lumped_frequency: f64) -> [Option<TwoPort>; 4] {
         let s = Complex::new(0.0, TAU * lumped_frequency);
-        let capacitor = |farads: f64| (farads > 0.0).then(|| TwoPort::to_ground(s * farads));
-        let [ohms, henries, farads] = self.buffer.package;
+        let capacitor = |farads: f64| TwoPort::to_ground(s * farads);
+        let Buffer {
+            farads,
+            common,
+            packages,
+            ..
+        } = self.buffer;
+
+        let of_die = [farads, common.map_or(farads, |leg| leg.farads)];
+        let leads = packages.map(|package| package.ohms + s * package.henries);
+        let of_pins = packages.map(|package| package.farads);
         [
             self.network.as_ref().map(|network| network.at(frequency)),
-            capacitor(self.buffer.farads),
-            (ohms > 0.0 || henries > 0.0).then(|| TwoPort::in_series(ohms + s * henries)),
-            capacitor(farads),
+            (farads > 0.0).then(|| TwoPort::of_modes(of_die.map(capacitor))),
+            (leads != [Complex::ZERO; 2]).then(|| TwoPort::of_legs(leads.map(TwoPort::in_series))),
+            (of_pins != [0.0; 2]).then(|| TwoPort::of_legs(of_pins.map(capacitor))),
         ]
     }
 }

@@ -1,14 +1,17 @@
 //! Networks: their files, the pairing of their ports, cascades, and the analog ends.
 
 mod amplifier;
+mod arrivals;
 mod band;
 mod cascade;
+mod crosstalk;
 mod ends;
 mod file;
 mod impulse_text;
 mod line;
 mod network;
 mod pairing;
+mod paths;
 mod ports;
 mod quality;
 mod source;
@@ -18,6 +21,6 @@ mod two_port;
 
 pub(crate) use cascade::Cascade;
 pub(crate) use ends::End;
+pub(crate) use paths::{Aggressor, paths};
 pub use ports::Ports;
 pub use source::Channel;
-pub(crate) use source::{Aggressor, paths};

@@ -80,6 +80,15 @@ impl Network {
         })
     }
 
+    /// As `new`, for a link that has one leg, whatever the file's reference.
+    pub(super) fn of_one_leg(file: &Touchstone, ports: Ports) -> Result<Self, Error> {
+        let network = Self::new(file, ports)?;
+        Ok(Self {
+            reference: file.with_one_reference().references[ports.tx[0]],
+            ..network
+        })
+    }
+
     /// Referred to the file's own impedances.
     pub(super) fn as_given(&self, frequency: f64) -> TwoPort {
         let value = |trace: &Trace| match trace {

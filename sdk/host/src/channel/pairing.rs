@@ -1,7 +1,6 @@
 //! Finds the lanes of a file from its data.
 
-use std::f64::consts::{PI, TAU};
-
+use super::arrivals::Arrivals;
 use super::ports::Ports;
 use super::touchstone::Touchstone;
 use super::trace::Through;
@@ -39,7 +38,7 @@ pub(super) fn lanes(file: &Touchstone) -> Vec<Lane> {
         return joined.into_iter().map(lane).map(sure).collect();
     }
 
-    match strongest_links(file.ports, |a, b| low_frequency_gain(file, file.path(a, b)))[..] {
+    match legs(file)[..] {
         [(from, to)] if file.ports == 3 => vec![sure(Ports::single(from, to))],
         ref legs => legs
             .as_chunks()
@@ -48,6 +47,37 @@ pub(super) fn lanes(file: &Touchstone) -> Vec<Lane> {
             .map(|[first, second]| orient(file, *first, *second))
             .collect(),
     }
+}
+
+/// The two ports of each conductor, by its lower one.
+pub(super) fn legs(file: &Touchstone) -> Vec<(usize, usize)> {
+    strongest_links(file.ports, |a, b| low_frequency_gain(file, file.path(a, b)))
+}
+
+/// The first conductor of a bus.
+pub(super) fn first_single_lane(file: &Touchstone) -> Option<Lane> {
+    let (from, to) = match file.ports {
+        2 => (0, 1),
+        _ => *legs(file).first()?,
+    };
+    Some(Lane {
+        ports: Ports::single(from, to),
+        is_unsure: false,
+    })
+}
+
+/// The other lanes of the kind that `own` is, each from the end that has the lower port of `own`.
+pub(super) fn neighbours(file: &Touchstone, own: Ports) -> Vec<Ports> {
+    if !own.is_single() {
+        return lanes(file).iter().map(|lane| lane.ports).collect();
+    }
+
+    let own = (own.tx[0].min(own.rx[0]), own.tx[0].max(own.rx[0]));
+    let beside = |leg| {
+        let Ports { tx, rx } = orient(file, own, leg).ports;
+        Ports::single(tx[1], rx[1])
+    };
+    legs(file).into_iter().map(beside).collect()
 }
 
 pub(super) fn differential(file: &Touchstone, ports: Ports) -> impl Iterator<Item = Complex> {
@@ -146,27 +176,9 @@ fn early_energy(file: &Touchstone, from: usize, to: usize, delay: f64) -> f64 {
         return 0.0;
     }
 
-    let weight = |pair: &[f64]| (pair[1] - pair[0]) / top * (1.0 + (PI * pair[1] / top).cos());
-    let weighted = frequencies
-        .windows(2)
-        .zip(file.path(from, to).skip(1))
-        .map(|(pair, gain)| (pair[1], gain * weight(pair)));
-    let (mut terms, turns): (Vec<Complex>, Vec<Complex>) = weighted
-        .map(|(frequency, term)| (term, Complex::cis(TAU * frequency / (2.0 * top))))
-        .unzip();
-
-    // By Parseval's theorem.
-    let power = |(term, pair): (&Complex, &[f64])| term.norm_sqr() * top / (pair[1] - pair[0]);
-    let total: f64 = terms.iter().zip(frequencies.windows(2)).map(power).sum();
-
-    let mut energy = 0.0;
-    for _ in 0..((delay * top) as usize).min(1000) {
-        energy += terms.iter().map(|term| term.re).sum::<f64>().powi(2);
-        terms
-            .iter_mut()
-            .zip(&turns)
-            .for_each(|(term, turn)| *term *= turn);
-    }
+    let arrivals = Arrivals::new(file, from, to);
+    let total = arrivals.total;
+    let energy = arrivals.take(((delay * top) as usize).min(1000)).sum();
     if energy > LEAST_SHARE * total {
         energy
     } else {

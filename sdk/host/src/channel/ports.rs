@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 /// The ports of one lane, counted from 1 as in the file: the pair at the transmitter, then the pair at the receiver.
 ///
-/// As text it is `1,3:2,4`, the true leg first in each pair. `1:2` takes one path as the whole differential lane.
+/// As text it is `1,3:2,4`, the true leg first in each pair. `1:2` takes one path as the whole lane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub struct Ports {
     /// From 0. A single path has the same port twice.
@@ -30,6 +30,16 @@ impl Ports {
             tx: [from; 2],
             rx: [to; 2],
         }
+    }
+
+    pub(super) fn true_leg(self) -> Self {
+        Self::single(self.tx[0], self.rx[0])
+    }
+
+    /// Whether the same ports lie together, whatever the direction and the polarity.
+    pub(super) fn has_ends_of(self, other: Self) -> bool {
+        let is_one_end = |end: &[usize; 2]| self.tx.iter().all(|port| end.contains(port));
+        [other.tx, other.rx].iter().any(is_one_end)
     }
 
     pub(super) fn is_single(self) -> bool {

@@ -5,42 +5,32 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ami_data::Account;
-use ami_sdk::Timing;
 
-use super::cascade::{Cascade, Piece};
+use super::cascade::Piece;
 use super::file::{self, Data};
 use super::network::{Network, first_above_coupling};
 use super::ports::Ports;
 use super::touchstone::Touchstone;
-use super::{amplifier, band, pairing, quality};
-use crate::error::{ChannelError, Error, FileKind, Limit, SettingError};
+use super::{amplifier, band, crosstalk, pairing, quality};
+use crate::error::{ChannelError, Error, FileKind, Limit};
 use crate::signal::spectrum::Complex;
 
 /// One piece of interconnect: the built-in line, a Touchstone file, or an impulse response.
 #[derive(Clone, Debug)]
 pub struct Channel {
-    name: String,
+    pub(super) name: String,
     /// What was assumed in reading it.
     notes: Vec<String>,
     origin: Origin,
-    ports: Option<Ports>,
+    pub(super) ports: Option<Ports>,
+    /// Whether it serves a single-ended link, so that a lane is one conductor.
+    pub(super) has_one_leg: bool,
 }
 
 #[derive(Clone, Debug)]
 enum Origin {
     Line { loss_db: f64 },
     File(Arc<Data>),
-}
-
-/// A source of crosstalk.
-#[derive(Clone, Debug)]
-pub(crate) enum Aggressor {
-    /// A whole path from another transmitter to the victim's receiver.
-    Path(Channel),
-    /// The transmitting end of each other lane in the victim's own files.
-    OtherLanes,
-    /// A pair of ports in the victim's own file, from 0.
-    Pair([usize; 2]),
 }
 
 impl Channel {
@@ -51,6 +41,7 @@ impl Channel {
             notes: Vec::new(),
             origin: Origin::Line { loss_db },
             ports: None,
+            has_one_leg: false,
         }
     }
 
@@ -65,6 +56,7 @@ impl Channel {
             notes,
             origin: Origin::File(Arc::new(data)),
             ports: None,
+            has_one_leg: false,
         })
     }
 
@@ -72,6 +64,14 @@ impl Channel {
     pub fn ports(mut self, ports: Ports) -> Self {
         self.ports = Some(ports);
         self
+    }
+
+    /// The same, between ends that are single-ended or are not.
+    pub(crate) fn for_link(&self, has_one_leg: bool) -> Self {
+        Self {
+            has_one_leg,
+            ..self.clone()
+        }
     }
 
     /// `None` unless it is a Touchstone file.
@@ -89,7 +89,7 @@ impl Channel {
         }
     }
 
-    fn touchstone(&self) -> Option<&Touchstone> {
+    pub(super) fn touchstone(&self) -> Option<&Touchstone> {
         match self.data()? {
             Data::Network(file) => Some(file),
             Data::Impulse(_) => None,
@@ -103,12 +103,12 @@ impl Channel {
         }
     }
 
-    fn fault(&self, cause: Error) -> Error {
+    pub(super) fn fault(&self, cause: Error) -> Error {
         cause.in_file(FileKind::Channel, &self.name)
     }
 
     /// The piece, and the ports of a Touchstone file that it runs between.
-    fn piece(&self, notes: &mut Vec<String>) -> Result<(Piece, Option<Ports>), Error> {
+    pub(super) fn piece(&self, notes: &mut Vec<String>) -> Result<(Piece, Option<Ports>), Error> {
         notes.extend(self.notes.iter().cloned());
         let file = match &self.origin {
             Origin::Line { loss_db } if (0.0..=200.0).contains(loss_db) => {
@@ -123,8 +123,8 @@ impl Channel {
             },
         };
 
-        let ports = self.ports.map_or_else(|| self.detect(file, notes), Ok)?;
-        let network = Network::new(file, ports).map_err(|cause| self.fault(cause))?;
+        let ports = self.lane(file, notes)?;
+        let network = self.network(file, ports)?;
         notes.extend(
             quality::faults(&network, &file.frequencies)
                 .iter()
@@ -150,9 +150,7 @@ impl Channel {
         let Some(file) = self.touchstone() else {
             return Ok(Vec::new());
         };
-        let ports = self
-            .ports
-            .map_or_else(|| self.detect(file, &mut Vec::new()), Ok)?;
+        let ports = self.lane(file, &mut Vec::new())?;
         let mut gains = amplifier::gains(file, ports).map_err(|cause| self.fault(cause))?;
 
         // What lies below the corner of a coupling capacitor is not used.
@@ -166,24 +164,54 @@ impl Channel {
             .collect())
     }
 
+    pub(super) fn network(&self, file: &Touchstone, ports: Ports) -> Result<Network, Error> {
+        let network = if self.has_one_leg {
+            Network::of_one_leg(file, ports)
+        } else {
+            Network::new(file, ports)
+        };
+        network.map_err(|cause| self.fault(cause))
+    }
+
+    fn lane(&self, file: &Touchstone, notes: &mut Vec<String>) -> Result<Ports, Error> {
+        let ports = self.ports.map_or_else(|| self.detect(file, notes), Ok)?;
+        Ok(if self.has_one_leg {
+            ports.true_leg()
+        } else {
+            ports
+        })
+    }
+
     fn detect(&self, file: &Touchstone, notes: &mut Vec<String>) -> Result<Ports, Error> {
         let name = &self.name;
-        let Some(lane) = pairing::lanes(file).first().copied() else {
+        let first = if self.has_one_leg {
+            pairing::first_single_lane(file)
+        } else {
+            pairing::lanes(file).first().copied()
+        };
+        let Some(lane) = first else {
             if file.ports != 4 {
                 return Err(self.fault(ChannelError::NoThroughPath.into()));
             }
+            let ports = crosstalk::evident_order(file).unwrap_or(Ports::ODD_TO_EVEN);
             notes.push(format!(
-                "{name} shows no clear through path, so its port order is unsure; 12-34 is assumed, and ‹ports› or ‹port_order› sets it"
+                "{name} shows no clear through path, so its port order is unsure; {ports} is assumed, and ‹ports› or ‹port_order› sets it"
             ));
-            return Ok(Ports::ODD_TO_EVEN);
+            return Ok(ports);
         };
 
+        let conductors = pairing::legs(file).len();
         if lane.is_unsure {
             notes.push(format!(
                 "which ports of {name} lie at one end is unsure; {} is assumed, and ‹ports› sets it",
                 lane.ports
             ));
-        } else if file.ports > 4 {
+        } else if self.has_one_leg && conductors > 1 {
+            notes.push(format!(
+                "the link is single-ended, so of the {} ports of {name}, {} is taken as the lane, and only ‹aggressor› drives its neighbours; ‹ports› picks another",
+                file.ports, lane.ports
+            ));
+        } else if conductors > 2 {
             notes.push(format!(
                 "of the {} ports of {name}, {} is taken as the lane; ‹ports› picks another",
                 file.ports, lane.ports
@@ -204,6 +232,7 @@ impl Channel {
             notes,
             origin: Origin::File(Arc::new(data)),
             ports: None,
+            has_one_leg: false,
         })
     }
 
@@ -219,113 +248,4 @@ impl Channel {
         let gains = amplifier::gains(file, ports)?;
         Ok((ports, file.frequencies.iter().copied().zip(gains).collect()))
     }
-
-    /// The response between ideal ends, and what was assumed.
-    pub fn impulse(&self, timing: Timing) -> Result<(Vec<f64>, Vec<String>), Error> {
-        let mut notes = Vec::new();
-        let victim = paths(std::slice::from_ref(self), &[], &mut notes)?.remove(0);
-        Ok((victim.impulse(None, None, timing)?, notes))
-    }
-}
-
-/// The victim's path through `channels`, and then each aggressor's.
-pub(crate) fn paths(
-    channels: &[Channel],
-    aggressors: &[Aggressor],
-    notes: &mut Vec<String>,
-) -> Result<Vec<Cascade>, Error> {
-    let resolved: Vec<(Piece, Option<Ports>)> = channels
-        .iter()
-        .map(|channel| channel.piece(notes))
-        .collect::<Result<_, _>>()?;
-    let (pieces, lanes): (Vec<Piece>, Vec<Option<Ports>>) = resolved.into_iter().unzip();
-    let names: Vec<&str> = channels.iter().map(|channel| &*channel.name).collect();
-    let victim = Cascade {
-        name: names.join(" + "),
-        pieces,
-    };
-
-    let files: Vec<(usize, &Touchstone, Ports)> = (0..channels.len())
-        .filter_map(|index| Some((index, channels[index].touchstone()?, lanes[index]?)))
-        .collect();
-    let mut paths = vec![victim];
-    for aggressor in aggressors {
-        let found = match aggressor {
-            Aggressor::Path(channel) => vec![crosstalk_file(channel, &files, notes)?],
-            Aggressor::OtherLanes => within(&paths[0], &files, |file| {
-                pairing::lanes(file).iter().map(|lane| lane.ports).collect()
-            })?,
-            Aggressor::Pair(pair) => within(&paths[0], &files, |_| {
-                vec![Ports {
-                    tx: *pair,
-                    rx: *pair,
-                }]
-            })?,
-        };
-        paths.extend(found);
-    }
-    Ok(paths)
-}
-
-/// Crosstalk has no through path to detect the order on, so it shares that of a victim's file with as many ports.
-fn crosstalk_file(
-    channel: &Channel,
-    files: &[(usize, &Touchstone, Ports)],
-    notes: &mut Vec<String>,
-) -> Result<Cascade, Error> {
-    let count = channel.port_count();
-    let shared = files
-        .iter()
-        .find(|(_, file, _)| Some(file.ports) == count && file.ports <= 4)
-        .map(|(.., ports)| *ports);
-
-    let (piece, _) = Channel {
-        ports: channel.ports.or(shared),
-        ..channel.clone()
-    }
-    .piece(notes)?;
-    Ok(Cascade {
-        name: channel.name.clone(),
-        pieces: vec![piece],
-    })
-}
-
-/// A path for each of `lanes` that couples into the victim within one file. Elsewhere it runs as the victim does.
-fn within(
-    victim: &Cascade,
-    files: &[(usize, &Touchstone, Ports)],
-    lanes: impl Fn(&Touchstone) -> Vec<Ports>,
-) -> Result<Vec<Cascade>, Error> {
-    let mut paths = Vec::new();
-    for &(index, file, own) in files.iter().filter(|(.., own)| !own.is_single()) {
-        for lane in lanes(file) {
-            if lane
-                .all()
-                .iter()
-                .any(|port| own.all().contains(port) || *port >= file.ports)
-            {
-                continue;
-            }
-            // Each lane's transmitter is at the victim's transmitting end, which may be the file's higher ports.
-            let tx = if own.tx[0] < own.rx[0] {
-                lane.tx
-            } else {
-                lane.rx
-            };
-            let ports = Ports { tx, rx: own.rx };
-
-            let mut path = Cascade {
-                name: format!("{ports} of {}", victim.name),
-                pieces: victim.pieces.clone(),
-            };
-            path.pieces[index] = Piece::Network(Arc::new(Network::new(file, ports)?));
-            paths.push(path);
-        }
-    }
-
-    if paths.is_empty() {
-        let channel = victim.name.clone();
-        return Err(SettingError::NoAggressorPorts { channel }.into());
-    }
-    Ok(paths)
 }

@@ -20,6 +20,18 @@ impl Modes {
         Self([[gain, Complex::ZERO], [Complex::ZERO, gain]])
     }
 
+    /// From the gain on the true leg and that on the inverting one, with no coupling between them.
+    fn of_legs([on_true, on_inverting]: [Self; 2]) -> Self {
+        let mean = (on_true.0[0][0] + on_inverting.0[0][0]) / 2.0;
+        let converted = (on_true.0[0][0] - on_inverting.0[0][0]) / 2.0;
+        Self([[mean, converted], [converted, mean]])
+    }
+
+    /// The differential mode of the first, and the common mode of the second.
+    fn of_modes([differential, common]: [Self; 2]) -> Self {
+        Self([differential.0[0], common.0[1]])
+    }
+
     /// The sum over every number of round trips, each with this gain: 1 / (1 - gain).
     fn resonance(self) -> Self {
         let [[a, b], [c, d]] = self.0;
@@ -73,6 +85,25 @@ impl TwoPort {
             s12: through,
             s21: through,
             s22: Modes::alike(s22.into()),
+        }
+    }
+
+    /// One uncoupled two-port on the true leg, and another on the inverting one. Their difference converts modes.
+    pub(super) fn of_legs(legs: [Self; 2]) -> Self {
+        Self::joined(legs, Modes::of_legs)
+    }
+
+    /// One uncoupled two-port for the differential mode, and another for the common mode.
+    pub(super) fn of_modes(modes: [Self; 2]) -> Self {
+        Self::joined(modes, Modes::of_modes)
+    }
+
+    fn joined(both: [Self; 2], join: fn([Modes; 2]) -> Modes) -> Self {
+        Self {
+            s11: join(both.map(|each| each.s11)),
+            s12: join(both.map(|each| each.s12)),
+            s21: join(both.map(|each| each.s21)),
+            s22: join(both.map(|each| each.s22)),
         }
     }
 

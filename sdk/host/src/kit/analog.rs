@@ -11,8 +11,9 @@ use ami_format::ibs::{
 
 use super::corner::Corner;
 use super::facts::Facts;
-use super::find::{KitModel, Pin, components, read_ibs};
-use super::series::{Across, named, partner};
+use super::find::{KitModel, pins_of, read_ibs};
+use super::package::Package;
+use super::series::{Across, named, pair_with};
 
 /// The load on each leg that a driver is made linear about.
 const LOAD_OHMS: f64 = 50.0;
@@ -27,15 +28,24 @@ pub(crate) struct Buffer {
     pub farads: f64,
     /// From 20% to 80%.
     pub edge_time: f64,
-    /// The resistance and inductance in series, and the capacitance at the pin.
-    pub package: [f64; 3],
+    /// What the common mode meets, where a termination across the pair makes that different.
+    pub common: Option<Leg>,
+    /// Of the true and of the inverting leg.
+    pub packages: [Package; 2],
+    /// Which of those is at the pin that was chosen.
+    pub own_leg: usize,
     pub ts4file: Option<PathBuf>,
     /// Whether the inputs of that file are its ports 1 and 2, and not 1 and 3.
     pub has_inputs_first: bool,
     /// With nothing attached: midway between a driver's levels, or where a receiver's termination pulls.
     pub rest_volts: f64,
-    /// Whether its pin stands alone, so that the link has one leg.
-    pub is_single_ended: bool,
+}
+
+/// A buffer without what lies across its pair.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Leg {
+    pub ohms: f64,
+    pub farads: f64,
 }
 
 /// The `[Model]` being read.
@@ -78,10 +88,16 @@ impl Buffer {
                 .buffer()
                 .map(|buffer| reading.at_its_pins(buffer, kit)),
         };
-        Ok(buffer.map(|buffer| Self {
-            package: reading.package(kit),
-            ..buffer
-        }))
+        Ok(buffer.map(|buffer| reading.in_its_package(buffer, kit)))
+    }
+
+    /// As a single-ended link uses it: only the leg at its own pin, with half the step.
+    pub(crate) fn one_leg(&self) -> Self {
+        Self {
+            step: self.step / 2.0,
+            packages: [self.packages[self.own_leg]; 2],
+            ..self.clone()
+        }
     }
 
     fn of_ts4file(path: PathBuf, role: Role, facts: &Facts) -> Result<Self, Error> {
@@ -117,7 +133,11 @@ impl Reading<'_> {
     }
 
     fn buffer(&mut self) -> Option<Buffer> {
-        for keyword in ["External Model", "Driver Schedule", "C Comp Model"] {
+        let of_a_driver = (self.role == Role::Tx).then_some("Driver Schedule");
+        for keyword in ["External Model", "C Comp Model"]
+            .into_iter()
+            .chain(of_a_driver)
+        {
             if self.model.child(keyword).is_some() {
                 self.ignore(&format!("the [{keyword}]"));
             }
@@ -151,7 +171,7 @@ impl Reading<'_> {
         })
     }
 
-    /// The pins say whether it is one leg of a pair, and what lies between the two.
+    /// Adds what lies between the pins of its pair.
     fn at_its_pins(&mut self, buffer: Buffer, kit: &KitModel) -> Buffer {
         let Some(pin) = &kit.pin else {
             return buffer;
@@ -182,7 +202,10 @@ impl Reading<'_> {
                 siemens.recip()
             },
             farads: buffer.farads + 2.0 * across.farads,
-            is_single_ended: partner(component, &pin.name).is_none(),
+            common: Some(Leg {
+                ohms: buffer.ohms,
+                farads: buffer.farads,
+            }),
             ..buffer
         }
     }
@@ -306,7 +329,7 @@ impl Reading<'_> {
             .child("C Comp Corner")
             .and_then(|section| of(section, self.corner.column()));
         by_corner
-            .or_else(|| of(self.model, self.corner.column_by_size()))
+            .or_else(|| self.corner.by_size(|column| of(self.model, column)))
             .unwrap_or(0.0)
     }
 
@@ -326,36 +349,49 @@ impl Reading<'_> {
         times.sum::<f64>() / 2.0
     }
 
-    /// The pin's own values stand before those of [Package].
-    fn package(&mut self, kit: &KitModel) -> [f64; 3] {
-        let of_pin = |pin: &Pin| named(self.document, "Component", &pin.component);
-        let first = components(self.document).next();
-        let Some(component) = kit.pin.as_ref().and_then(of_pin).or(first) else {
-            return [0.0; 3];
+    /// Adds the package of each leg.
+    fn in_its_package(&mut self, buffer: Buffer, kit: &KitModel) -> Buffer {
+        let name = kit.component().unwrap_or_default();
+        let Some(component) = named(self.document, "Component", name) else {
+            return buffer;
         };
         if component.child("Package Model").is_some() {
             self.ignore("the [Package Model], in whose place [Package] and [Pin] serve,");
         }
 
-        let of_own_row = |heading: &str| {
-            let (table, pin) = (component.child("Pin")?, kit.pin.as_ref()?);
-            let column = 1 + table
-                .argument()
-                .split_ascii_whitespace()
-                .position(|word| word.eq_ignore_ascii_case(heading))?;
-            let row = table
-                .lines()
-                .find(|row| row.split_ascii_whitespace().next() == Some(&pin.name))?;
-            parse_number(row.split_ascii_whitespace().nth(column)?)
-        };
-        let of_package = |name: &str| {
-            let columns = component.child("Package")?.subparameter(name)?;
-            corner_value(columns, self.corner.column_by_size())
-        };
-        ["R", "L", "C"].map(|part| {
-            of_own_row(&format!("{part}_pin"))
-                .or_else(|| of_package(&format!("{part}_pkg")))
-                .unwrap_or(0.0)
-        })
+        let own = kit.pin.as_ref().map(|pin| &*pin.name);
+        let pair = own.and_then(|pin| pair_with(component, pin));
+        let legs = pair
+            .as_ref()
+            .map_or([own; 2], |row| [Some(row[0]), Some(row[1])]);
+        if let Some(row) = &pair {
+            self.ignore_unlike_legs(component, row);
+        }
+        Buffer {
+            packages: legs.map(|pin| Package::of(component, pin, self.corner)),
+            own_leg: usize::from(legs[0] != own),
+            ..buffer
+        }
+    }
+
+    /// What `pair`, a row of [Diff Pin], makes different on the two dies.
+    fn ignore_unlike_legs(&mut self, component: Section, pair: &[&str]) {
+        let pins = pins_of(component).filter(|pin| pair[..2].contains(&&*pin.name));
+        if let [first, second] = &pins.collect::<Vec<_>>()[..]
+            && first.buffer != second.buffer
+        {
+            self.ignored.push(format!(
+                "the difference between {} and {} on the legs of one pair, which both get {}",
+                first.buffer,
+                second.buffer,
+                self.model.argument()
+            ));
+        }
+
+        let delays = pair.get(3..).unwrap_or_default().join(" ");
+        let delay = corner_value(&delays, self.corner.column()).unwrap_or(0.0);
+        if self.role == Role::Tx && delay != 0.0 {
+            self.ignore("the tdelay of [Diff Pin] between the legs");
+        }
     }
 }

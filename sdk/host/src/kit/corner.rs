@@ -23,9 +23,14 @@ impl Corner {
         self as usize
     }
 
-    /// Its column where min and max are sizes, and larger is slower.
-    pub(crate) fn column_by_size(self) -> usize {
-        [0, 2, 1][self.column()]
+    /// Of the typ, min and max columns of a capacitance or a package, where larger is slower.
+    /// Vendors fill in min and max by size or by corner, so their order says nothing.
+    pub(crate) fn by_size(self, column: impl Fn(usize) -> Option<f64>) -> Option<f64> {
+        match self {
+            Self::Typical => column(0),
+            Self::Slow => [1, 2].into_iter().filter_map(column).reduce(f64::max),
+            Self::Fast => [1, 2].into_iter().filter_map(column).reduce(f64::min),
+        }
     }
 }
 

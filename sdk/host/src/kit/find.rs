@@ -1,5 +1,6 @@
 //! Finds the algorithmic models of an .ibs file.
 
+use std::collections::{BTreeSet, HashSet};
 use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
 
@@ -25,6 +26,8 @@ pub struct KitModel {
     pub library: Option<PathBuf>,
     /// The first pin that can use it.
     pub pin: Option<Pin>,
+    /// Every `[Component]` of its file.
+    pub components: Vec<String>,
 }
 
 /// A row of `[Pin]`.
@@ -35,6 +38,8 @@ pub struct Pin {
     pub signal: String,
     /// The row's model name, which may be that of a `[Model Selector]`.
     pub buffer: String,
+    /// Whether `[Diff Pin]` has it.
+    pub is_paired: bool,
 }
 
 impl KitModel {
@@ -47,6 +52,9 @@ impl KitModel {
         let mut lines = document.executables();
         lines.retain(|line| is_inside_folder(&line.library) && is_inside_folder(&line.ami));
 
+        let names: Vec<String> = components(document)
+            .map(|component| component.argument().into())
+            .collect();
         let mut models: Vec<Self> = Vec::new();
         for line in &lines {
             let model = Self {
@@ -55,7 +63,8 @@ impl KitModel {
                 ibs: ibs.into(),
                 ami: ibs.with_file_name(&line.ami),
                 library: library_for_this_machine(ibs, line),
-                pin: pin_of(document, &line.model),
+                pin: pins_with(document, &line.model).next(),
+                components: names.clone(),
             };
             match models
                 .iter_mut()
@@ -75,29 +84,88 @@ impl KitModel {
 
     /// The model of an .ibs file for one end of a link.
     pub fn choose_in(ibs: &Path, role: Role, name: Option<&str>) -> Result<Self, Error> {
+        Self::choose_in_component(ibs, role, name, None)
+    }
+
+    /// The same, among the models that one `[Component]` has at its pins.
+    pub fn choose_in_component(
+        ibs: &Path,
+        role: Role,
+        name: Option<&str>,
+        component: Option<&str>,
+    ) -> Result<Self, Error> {
         let path = ibs.into();
-        let chosen = Self::choose(&Self::all_in(ibs)?, role, name)?;
+        let models = Self::of_component(&Self::all_in(ibs)?, role, component)?;
+        let chosen = Self::choose(&models, role, name)?;
         Ok(chosen.ok_or(KitError::NoModel { path, role })?)
     }
 
+    /// Those of `models` that a `[Component]` can use at this end, each at its first pin there. Without one, all.
+    pub fn of_component(
+        models: &[Self],
+        role: Role,
+        component: Option<&str>,
+    ) -> Result<Vec<Self>, Error> {
+        let Some(component) = component else {
+            return Ok(models.into());
+        };
+
+        let mut found = Vec::new();
+        let mut components = BTreeSet::new();
+        for of_one_file in models.chunk_by(|a, b| a.ibs == b.ibs) {
+            let document = read_ibs(&of_one_file[0].ibs)?;
+            for model in of_one_file.iter().filter(|model| model.serves(role)) {
+                let pins: Vec<Pin> = pins_with(&document, &model.name).collect();
+                let pin = pins.iter().find(|pin| pin.component == component);
+                found.extend(pin.map(|pin| model.at(pin)));
+                components.extend(pins.into_iter().map(|pin| pin.component));
+            }
+        }
+
+        if found.is_empty() && models.iter().any(|model| model.serves(role)) {
+            return Err(Error::Setting(SettingError::NoSuchComponent {
+                role,
+                component: component.into(),
+                components: components.into_iter().collect(),
+            }));
+        }
+        Ok(found)
+    }
+
     /// The same model at another pin that can use it, with that pin's package.
-    pub fn at_pin(self, name: &str) -> Result<Self, Error> {
+    ///
+    /// The pin is one of `component`. Without that, its own component is searched first.
+    pub fn at_pin(&self, name: &str, component: Option<&str>) -> Result<Self, Error> {
         let document = read_ibs(&self.ibs)?;
-        let buffers = buffers_with(&document, &self.name);
-        let all = components(&document).flat_map(pins_of);
-        let pins: Vec<Pin> = all.filter(|pin| buffers.contains(&&*pin.buffer)).collect();
+        let mut pins: Vec<Pin> = pins_with(&document, &self.name).collect();
+        pins.retain(|pin| component.is_none_or(|component| pin.component == component));
+        pins.sort_by_key(|pin| Some(&*pin.component) != self.component());
 
         match pins.iter().find(|pin| pin.name == name) {
-            Some(pin) => Ok(Self {
-                pin: Some(pin.clone()),
-                ..self
-            }),
+            Some(pin) => Ok(self.at(pin)),
             None => Err(Error::Setting(SettingError::NoSuchPin {
-                model: self.name,
+                model: self.name.clone(),
                 pin: name.into(),
                 pins: pins.into_iter().map(|pin| pin.name).collect(),
             })),
         }
+    }
+
+    fn at(&self, pin: &Pin) -> Self {
+        Self {
+            pin: Some(pin.clone()),
+            ..self.clone()
+        }
+    }
+
+    fn serves(&self, role: Role) -> bool {
+        self.role.is_none_or(|known| known == role)
+    }
+
+    /// The `[Component]` whose package it gets: that of its pin, or else the first.
+    pub fn component(&self) -> Option<&str> {
+        let of_pin = self.pin.as_ref().map(|pin| &pin.component);
+        of_pin.or(self.components.first()).map(String::as_str)
     }
 
     /// The `[File Rev]` of its kit.
@@ -128,13 +196,10 @@ impl KitModel {
                 .find(|pin| pin.name == name)
                 .and_then(|pin| {
                     let fits = |model: &&Self| {
-                        model.role.is_none_or(|known| known == role)
+                        model.serves(role)
                             && buffers_with(&document, &model.name).contains(&&*pin.buffer)
                     };
-                    models.iter().find(fits).map(|model| Self {
-                        pin: Some(pin.clone()),
-                        ..model.clone()
-                    })
+                    models.iter().find(fits).map(|model| model.at(&pin))
                 });
             found.ok_or_else(|| KitError::NoModelAtPin {
                 path: ibs.into(),
@@ -147,10 +212,7 @@ impl KitModel {
 
     /// Without a name the first serves, if all are one algorithm or the choices of one selector.
     pub fn choose(models: &[Self], role: Role, name: Option<&str>) -> Result<Option<Self>, Error> {
-        let able: Vec<&Self> = models
-            .iter()
-            .filter(|model| model.role.is_none_or(|known| known == role))
-            .collect();
+        let able: Vec<&Self> = models.iter().filter(|model| model.serves(role)).collect();
         let Some(&first) = able.first() else {
             return Ok(None);
         };
@@ -226,7 +288,7 @@ pub(super) fn read_ibs(ibs: &Path) -> Result<Document, Error> {
     Ok(Document::read(open(ibs)?, FileKind::Ibs))
 }
 
-pub(super) fn components(document: &Document) -> impl Iterator<Item = Section<'_>> {
+fn components(document: &Document) -> impl Iterator<Item = Section<'_>> {
     document
         .sections()
         .filter(|section| section.keyword() == "Component")
@@ -238,7 +300,15 @@ fn buffers_with<'a>(document: &'a Document, model: &'a str) -> Vec<&'a str> {
     offering.map(Section::argument).chain([model]).collect()
 }
 
-fn pins_of(component: Section) -> impl Iterator<Item = Pin> {
+pub(super) fn pins_of(component: Section) -> impl Iterator<Item = Pin> {
+    let pairs = component
+        .child("Diff Pin")
+        .into_iter()
+        .flat_map(Section::lines);
+    let paired: HashSet<&str> = pairs
+        .flat_map(|row| row.split_ascii_whitespace().take(2))
+        .collect();
+
     component
         .child("Pin")
         .into_iter()
@@ -247,6 +317,7 @@ fn pins_of(component: Section) -> impl Iterator<Item = Pin> {
             let mut columns = row.split_ascii_whitespace().map(String::from);
             let (name, signal, buffer) = (columns.next()?, columns.next()?, columns.next()?);
             Some(Pin {
+                is_paired: paired.contains(&*name),
                 component: component.argument().into(),
                 name,
                 signal,
@@ -255,9 +326,10 @@ fn pins_of(component: Section) -> impl Iterator<Item = Pin> {
         })
 }
 
-fn pin_of(document: &Document, model: &str) -> Option<Pin> {
+/// The pins that can use a model, in every component.
+fn pins_with<'a>(document: &'a Document, model: &'a str) -> impl Iterator<Item = Pin> {
     let buffers = buffers_with(document, model);
     components(document)
         .flat_map(pins_of)
-        .find(|pin| buffers.contains(&&*pin.buffer))
+        .filter(move |pin| buffers.contains(&&*pin.buffer))
 }

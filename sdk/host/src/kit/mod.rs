@@ -11,6 +11,7 @@ mod lane;
 #[allow(unsafe_code)]
 pub mod loader;
 mod model;
+mod package;
 mod probes;
 mod returned;
 mod scratch;
@@ -27,6 +28,7 @@ pub(crate) use lane::ClockInput;
 pub use lane::{Call, Lane};
 pub(crate) use model::BciState;
 pub use model::Model;
+pub(crate) use package::Package;
 pub(crate) use probes::Probes;
 pub(crate) use returned::{OutString, out_leaves, words_of};
 pub(crate) use scratch::Scratch;

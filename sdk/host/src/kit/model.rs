@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ami_format::Version;
-use ami_format::ami::{AmiFile, Parameter, Role, Value};
+use ami_format::ami::{AmiFile, Parameter, Role, Situation, Value};
 use ami_format::wording::ascii;
 use ami_sdk::__private::EntryPoints;
 use ami_sdk::{Exported, Timing};
@@ -177,12 +177,13 @@ impl Model {
         format!("ami_{}_{number}", std::process::id())
     }
 
-    /// The input string, with the parameters that the standard has the simulator fill in.
+    /// The input string, with the parameters that the standard has the simulator fill in, and those of its tables.
     pub fn input(&self, settings: &[(String, String)]) -> Result<String, Error> {
-        self.input_as(&Self::new_id(), settings)
+        let all = [&self.dependent_inputs(settings), settings].concat();
+        self.input_as(&Self::new_id(), &all)
     }
 
-    /// As `input`, for the instance with this DLL_ID.
+    /// As `input`, for the instance with this DLL_ID. Its link has looked up the tables.
     pub(crate) fn input_as(
         &self,
         id: &str,
@@ -218,6 +219,22 @@ impl Model {
             .collect();
         let input = self.ami.input_string(&all).map_err(SettingError::Input)?;
         Ok(input.replace(FOLDER, &self.folder))
+    }
+
+    /// What its dependency tables give at the typical corner.
+    fn dependent_inputs(&self, settings: &[(String, String)]) -> Settings {
+        let situation = Situation {
+            model: &self.name,
+            corner: 0,
+            symbol_time: None,
+        };
+        let is_set = |path: &str| settings.iter().any(|(set, _)| set == path);
+        let mut found = self.ami.dependents(settings, is_set, situation).values;
+        found.retain(|dependent| dependent.parameter.usage.is_input());
+        found
+            .into_iter()
+            .map(|each| (each.path, each.value))
+            .collect()
     }
 
     /// As `input_as`, with this BCI_State, and with a BCI_ID in `scratch`.

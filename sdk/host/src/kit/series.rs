@@ -25,12 +25,9 @@ fn rows<'a>(component: Section<'a>, keyword: &str) -> impl Iterator<Item = Vec<&
     lines.map(|line| line.split_ascii_whitespace().collect())
 }
 
-/// The other pin of the pair, if `pin` is in one.
-pub(super) fn partner<'a>(component: Section<'a>, pin: &str) -> Option<&'a str> {
-    rows(component, "Diff Pin").find_map(|row| match row[..] {
-        [own, other, ..] | [other, own, ..] if own == pin => Some(other),
-        _ => None,
-    })
+/// The row of [Diff Pin] that has `pin`. It begins with the true and the inverting pin.
+pub(super) fn pair_with<'a>(component: Section<'a>, pin: &str) -> Option<Vec<&'a str>> {
+    rows(component, "Diff Pin").find(|row| row.get(..2).is_some_and(|pins| pins.contains(&pin)))
 }
 
 impl Across {
@@ -42,8 +39,9 @@ impl Across {
         corner: Corner,
         ignored: &mut Vec<String>,
     ) -> Self {
-        let partner = partner(component, pin);
-        let is_of_pair = |name: &str| name == pin || Some(name) == partner;
+        let pair = pair_with(component, pin);
+        let is_of_pair =
+            |name: &str| name == pin || pair.as_ref().is_some_and(|row| row[..2].contains(&name));
 
         let mut across = Self::default();
         for row in rows(component, "Series Pin Mapping") {
@@ -71,7 +69,7 @@ impl Across {
     fn of_model(model: Section, corner: Corner) -> Option<Self> {
         let mut across = Self::default();
         for part in model.children() {
-            let value = || corner_value(part.argument(), corner.column_by_size());
+            let value = || corner.by_size(|column| corner_value(part.argument(), column));
             match part.keyword() {
                 "R Series" => across.siemens += 1.0 / value().filter(|ohms| *ohms > 0.0)?,
                 "C Series" => across.farads += value()?,

@@ -8,7 +8,7 @@ use super::spec::{End, Link, SettingPath, Setup, Watch};
 use super::statistical::{AtLatch, Hop, Route};
 use super::time::WaveFlow;
 use super::warning::{Remarks, WarningCode};
-use crate::channel::{self, Aggressor, Cascade, Channel};
+use crate::channel::{self, Cascade, Channel};
 use crate::error::{Error, SettingError};
 use crate::signal::Modulation;
 
@@ -69,31 +69,36 @@ impl Link {
         })
     }
 
-    fn warn_of_bands(&self, remarks: &mut Remarks) -> Result<(), Error> {
-        let before = self.repeaters.iter().flat_map(|each| &each.channels);
-        for channel in before.chain(&self.channels) {
-            let faults = channel.band_faults(self.symbol_rate / 2.0)?;
-            remarks.warn_all(WarningCode::ChannelBand, faults);
-        }
-        Ok(())
-    }
-
-    /// The victim's path first. Only the last hop has aggressors.
-    fn paths_of_each_hop(&self, notes: &mut Vec<String>) -> Result<Vec<Vec<Cascade>>, Error> {
-        let line = [Channel::lossy_line(DEFAULT_LOSS_DB)];
-        let paths = |(channels, aggressors): (&[Channel], &[Aggressor])| {
-            let channels = if channels.is_empty() { &line } else { channels };
-            channel::paths(channels, aggressors, notes)
-        };
-
+    /// The victim's path first. Only the last hop has aggressors. `sides` has the two ends of each hop in turn.
+    fn paths_of_each_hop(
+        &self,
+        sides: &[Side],
+        remarks: &mut Remarks,
+    ) -> Result<Vec<Vec<Cascade>>, Error> {
         let to_repeaters = self
             .repeaters
             .iter()
-            .map(|repeater| (&repeater.channels[..], &[][..]));
-        to_repeaters
-            .chain([(&self.channels[..], &self.aggressors[..])])
-            .map(paths)
-            .collect()
+            .map(|repeater| (&repeater.channels, &[][..]));
+        let hops = to_repeaters.chain([(&self.channels, &self.aggressors[..])]);
+
+        let mut paths = Vec::new();
+        for ((channels, aggressors), ends) in hops.zip(sides.chunks(2)) {
+            let has_one_leg = ends.iter().any(Side::is_single_ended);
+            let line = channels
+                .is_empty()
+                .then(|| Channel::lossy_line(DEFAULT_LOSS_DB));
+            let channels = channels.iter().chain(&line);
+            let channels = Vec::from_iter(channels.map(|channel| channel.for_link(has_one_leg)));
+
+            let mut assumed = Vec::new();
+            paths.push(channel::paths(&channels, aggressors, &mut assumed)?);
+            remarks.warn_all(WarningCode::ChannelFile, assumed);
+            for channel in &channels {
+                let faults = channel.band_faults(self.symbol_rate / 2.0)?;
+                remarks.warn_all(WarningCode::ChannelBand, faults);
+            }
+        }
+        Ok(paths)
     }
 }
 
@@ -117,6 +122,9 @@ impl<'a> Run<'a> {
         for feature in &mut features {
             feature.settle(&mut sides, setup, &mut remarks)?;
         }
+        for side in &mut sides {
+            side.follow_tables(link, &mut remarks)?;
+        }
         Ok(Self {
             setup,
             sides,
@@ -127,10 +135,7 @@ impl<'a> Run<'a> {
 
     fn finish(mut self, watch: &Watch) -> Result<Simulation, Error> {
         let (setup, link) = (self.setup, self.setup.link);
-        let mut assumed = Vec::new();
-        let channels = link.paths_of_each_hop(&mut assumed)?;
-        self.remarks.warn_all(WarningCode::ChannelFile, assumed);
-        link.warn_of_bands(&mut self.remarks)?;
+        let channels = link.paths_of_each_hop(&self.sides, &mut self.remarks)?;
 
         let mut flow = WaveFlow::new(self.start_hops(&channels, watch)?, setup);
         for feature in &mut self.features {

@@ -8,7 +8,7 @@ use super::results::{Inside, ModelResult, settings};
 use super::spec::Link;
 use super::statistical::{IDEAL_DELAY_UI, ideal_channel};
 use super::warning::Remarks;
-use crate::channel;
+use crate::channel::{self, Channel};
 use crate::error::{Error, SettingError};
 use crate::kit::{Lane, Probes};
 use crate::measure::Picture;
@@ -41,16 +41,17 @@ impl Solo {
         let mut remarks = Remarks::default();
         let mut sides = Side::all(link)?;
         modulation::agree(link.modulation, &mut sides, &mut remarks)?;
-        let mut notes = remarks.messages(|_| true);
 
         sides.retain(|side| side.device.is_some());
-        let side = sides
+        let mut side = sides
             .pop()
             .filter(|_| sides.is_empty())
             .ok_or(SettingError::NotOneModel)?;
+        side.follow_tables(link, &mut remarks)?;
+        let mut notes = remarks.messages(|_| true);
         let caller = Caller::of(&side, timing, listens)?.ok_or(SettingError::NotOneModel)?;
 
-        let channel = channel_for_init(link, timing, &mut notes)?;
+        let channel = channel_for_init(link, &side, timing, &mut notes)?;
         let lane = caller.init(std::slice::from_ref(&channel))?;
         let log = Log::new(&side);
 
@@ -163,6 +164,7 @@ impl Solo {
 /// The link's channel between ideal ends or, if it has none, an ideal one.
 fn channel_for_init(
     link: &Link,
+    side: &Side,
     timing: Timing,
     notes: &mut Vec<String>,
 ) -> Result<Vec<f64>, Error> {
@@ -171,7 +173,9 @@ fn channel_for_init(
         return Ok(ideal_channel(rows, timing));
     }
 
-    let victim = channel::paths(&link.channels, &[], notes)?.remove(0);
+    let for_link = |channel: &Channel| channel.for_link(side.is_single_ended());
+    let channels = Vec::from_iter(link.channels.iter().map(for_link));
+    let victim = channel::paths(&channels, &[], notes)?.remove(0);
     let mut response = victim.impulse(None, None, timing)?;
     response.resize(response.len() + rows, 0.0);
     Ok(response)

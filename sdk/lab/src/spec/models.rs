@@ -23,6 +23,10 @@ keyed! {
     tx_model: Option<String> = word, one("NAME");
     /// The [Model] to use, when the receiver's .ibs has several
     rx_model: Option<String> = word, one("NAME");
+    /// The transmitter's [Component], for its pins and package [default: the first with that model]
+    tx_component: Option<String> = word, one("NAME");
+    /// The receiver's [Component], likewise
+    rx_component: Option<String> = word, one("NAME");
     /// The transmitter's pin, for its package [default: the first with that model]
     tx_pin: Option<String> = word, one("PIN");
     /// The receiver's pin, likewise

@@ -9,7 +9,7 @@ use ami_host::{Device, Link};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, UsageError};
-use crate::files::ibs_of;
+use crate::files::{ibs_of, is_same_file};
 use crate::runner::{Lab, Project};
 use crate::spec::{Kit, Models, Seat};
 
@@ -23,11 +23,9 @@ pub struct Ends {
 impl Ends {
     pub fn find(lab: &Lab, models: &Models) -> Result<Self, Error> {
         let built = project_models(lab, models)?;
-        let tx = choose(Role::Tx, &models.tx, models.tx_model.as_deref(), &built)?;
-        let rx = choose(Role::Rx, &models.rx, models.rx_model.as_deref(), &built)?;
         Ok(Self {
-            tx: at_pin(tx, models.tx_pin.as_deref())?,
-            rx: at_pin(rx, models.rx_pin.as_deref())?,
+            tx: Wanted::at(Role::Tx, models).find(&built)?,
+            rx: Wanted::at(Role::Rx, models).find(&built)?,
         })
     }
 
@@ -84,14 +82,6 @@ pub fn models_of_kit(ibs: &Path) -> Result<Models, Error> {
     })
 }
 
-fn at_pin(model: Option<KitModel>, pin: Option<&str>) -> Result<Option<KitModel>, Error> {
-    match (model, pin) {
-        (Some(model), Some(pin)) => Ok(Some(model.at_pin(pin)?)),
-        (None, Some(pin)) => Err(UsageError::IdealHasNoPin(pin.into()).into()),
-        (model, None) => Ok(model),
-    }
-}
-
 pub fn device(model: &KitModel, seat: Seat, models: &Models) -> Device {
     let device = Device::from(model.clone());
     if models.init_only.contains(&seat) {
@@ -101,13 +91,17 @@ pub fn device(model: &KitModel, seat: Seat, models: &Models) -> Device {
     }
 }
 
-pub fn strobe_receiver(lab: &Lab, path: &Path) -> Result<KitModel, Error> {
+/// From the kit of `data`, the data's receiver, it is taken in the same component.
+pub fn strobe_receiver(lab: &Lab, path: &Path, data: Option<&KitModel>) -> Result<KitModel, Error> {
     let takes_a_clock = |model: &KitModel| {
         model
             .read_ami()
             .is_ok_and(|ami| ami.reserved(Name::Rx_Use_Clock_Input.text()).is_some())
     };
-    let models = KitModel::all_in(&ibs_or_project(lab, path)?)?;
+    let ibs = ibs_or_project(lab, path)?;
+    let component = data.filter(|data| is_same_file(&data.ibs, &ibs) && data.components.len() > 1);
+    let component = component.and_then(KitModel::component);
+    let models = KitModel::of_component(&KitModel::all_in(&ibs)?, Role::Rx, component)?;
     let receivers = models
         .into_iter()
         .filter(|model| model.role != Some(Role::Tx));
@@ -146,20 +140,63 @@ fn project_models(lab: &Lab, models: &Models) -> Result<Vec<KitModel>, Error> {
     Ok(models)
 }
 
-/// The model for one end: that of its kit or, without one, a model that was built.
-fn choose(
+/// What a spec says of one end.
+pub struct Wanted<'a> {
     role: Role,
-    kit: &Option<Kit>,
-    name: Option<&str>,
-    built: &[KitModel],
-) -> Result<Option<KitModel>, Error> {
-    let model = match kit {
-        Some(Kit::Ideal) => None,
-        Some(Kit::At(path)) => Some(KitModel::choose_in(&ibs_of(path)?, role, name)?),
-        None => KitModel::choose(built, role, name)?,
-    };
-    if model.is_none() && name.is_some() {
-        return Err(UsageError::IdealHasNoModel(role).into());
+    kit: &'a Option<Kit>,
+    name: Option<&'a str>,
+    pub component: Option<&'a str>,
+    pin: Option<&'a str>,
+}
+
+impl<'a> Wanted<'a> {
+    pub fn at(role: Role, models: &'a Models) -> Self {
+        let (kit, words) = if role == Role::Tx {
+            (
+                &models.tx,
+                [&models.tx_model, &models.tx_component, &models.tx_pin],
+            )
+        } else {
+            (
+                &models.rx,
+                [&models.rx_model, &models.rx_component, &models.rx_pin],
+            )
+        };
+        let [name, component, pin] = words.map(Option::as_deref);
+        Self {
+            role,
+            kit,
+            name,
+            component,
+            pin,
+        }
     }
-    Ok(model)
+
+    /// The model of its kit or, without one, a model that was built.
+    fn find(&self, built: &[KitModel]) -> Result<Option<KitModel>, Error> {
+        let &Self {
+            role,
+            name,
+            component,
+            ..
+        } = self;
+        let model = match self.kit {
+            Some(Kit::Ideal) => None,
+            Some(Kit::At(path)) => Some(KitModel::choose_in_component(
+                &ibs_of(path)?,
+                role,
+                name,
+                component,
+            )?),
+            None => KitModel::choose(&KitModel::of_component(built, role, component)?, role, name)?,
+        };
+
+        match (model, self.pin) {
+            (Some(model), Some(pin)) => Ok(Some(model.at_pin(pin, component)?)),
+            (None, _) if name.is_some() => Err(UsageError::IdealHasNoModel(role).into()),
+            (None, _) if component.is_some() => Err(UsageError::IdealHasNoComponent(role).into()),
+            (None, Some(pin)) => Err(UsageError::IdealHasNoPin(pin.into()).into()),
+            (model, None) => Ok(model),
+        }
+    }
 }

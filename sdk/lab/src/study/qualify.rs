@@ -102,11 +102,13 @@ impl Lab {
         if own.tx.is_none() {
             own.tx = subject.tx.or(Some(Kit::Ideal));
             own.tx_model = own.tx_model.or(subject.tx_model);
+            own.tx_component = own.tx_component.or(subject.tx_component);
             own.tx_pin = own.tx_pin.or(subject.tx_pin);
         }
         if own.rx.is_none() {
             own.rx = subject.rx.or(Some(Kit::Ideal));
             own.rx_model = own.rx_model.or(subject.rx_model);
+            own.rx_component = own.rx_component.or(subject.rx_component);
             own.rx_pin = own.rx_pin.or(subject.rx_pin);
         }
         own.init_only.extend(subject.init_only);

@@ -11,6 +11,19 @@ use crate::form::html::table;
 use crate::form::text::{Row, row};
 use crate::plot::{self, Series};
 
+/// Its name and flow, and what the name leaves open.
+pub fn title(model: &ModelResult) -> String {
+    let mut title = format!("{} ({})", model.model, model.flow);
+    title.extend(model.is_single_ended.then_some(", single-ended"));
+    if let Some(component) = &model.component
+        && !model.other_components.is_empty()
+    {
+        let others = model.other_components.join(", ");
+        title += &format!(", in the component {component}; its file also has {others}");
+    }
+    title
+}
+
 /// Its values, and the lines of its message that are no warnings.
 pub fn lines(model: &ModelResult) -> Vec<String> {
     let end = &model.label;

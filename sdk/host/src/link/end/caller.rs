@@ -70,7 +70,7 @@ impl Caller {
 
     /// An instance that does not train.
     pub(crate) fn init(&self, columns: &[Vec<f64>]) -> Result<Lane, Error> {
-        self.init_with(columns, self.model.input(&self.inputs))
+        self.init_with(columns, self.model.input_as(&Model::new_id(), &self.inputs))
     }
 
     /// The instance that carries the link's own data.

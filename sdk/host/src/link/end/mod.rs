@@ -9,6 +9,8 @@ pub(crate) mod sampler;
 mod sampler_jitter;
 mod seating;
 mod side;
+mod signalling;
+mod tables;
 mod terminal;
 mod unused;
 

@@ -17,6 +17,8 @@ pub(crate) struct Terminal {
     pub side: Side,
     pub caller: Option<Caller>,
     pub buffer: Option<Buffer>,
+    /// Whether its analog end has one leg.
+    pub is_single_ended: bool,
     pub log: Log,
     pub eyes: Option<BlockEyes>,
     /// In seconds.
@@ -55,6 +57,7 @@ impl Terminal {
         let log = Log::new(&side);
         Self {
             lanes: Vec::new(),
+            is_single_ended: side.is_single_ended(),
             side,
             caller,
             buffer,

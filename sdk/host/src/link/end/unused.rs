@@ -2,7 +2,7 @@
 
 use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::{self, Name};
-use ami_format::ami::{Parameter, Value};
+use ami_format::ami::{Format, Parameter, Usage, Value};
 
 use super::side::Side;
 
@@ -17,8 +17,22 @@ impl Side {
             let analog = [Name::Ts4file, Name::Tx_V, Name::Tx_R, Name::Rx_R];
             let is_reserved =
                 Name::parse(path).is_some_and(|name| name.is_budget() || analog.contains(&name));
-            let is_known = is_reserved || self.conventions.means(path, Convention::AnalogFile);
-            !parameter.usage.is_input() && (is_known || names_network)
+            let is_network = names_network || self.conventions.means(path, Convention::AnalogFile);
+
+            // A kit for old and new tools has it in both places.
+            let proper_name = if is_network {
+                Name::Ts4file.text()
+            } else {
+                path
+            };
+            let is_repeated = ami.reserved(proper_name).is_some();
+            let is_zero_budget = Name::parse(path).is_some_and(Name::is_budget)
+                && parameter.usage == Usage::Info
+                && parameter.format == Format::Value(Value::Number(0.0));
+            !parameter.usage.is_input()
+                && (is_reserved || is_network)
+                && !is_repeated
+                && !is_zero_budget
         };
 
         let own = ami.parameters().into_iter().skip(ami.reserved.len());
@@ -35,7 +49,7 @@ impl Side {
 
     /// The reserved parameters that it declares and that change nothing here.
     pub(crate) fn ignored_parameters(&self) -> Option<String> {
-        const USED: [Name; 28] = [
+        const USED: [Name; 29] = [
             Name::PAM4_Mapping,
             Name::BCI_Protocol,
             Name::BCI_ID,
@@ -64,6 +78,7 @@ impl Side {
             Name::DC_Offset,
             Name::Tx_Impulse_Input,
             Name::Repeater_Type,
+            Name::Adaptation_Valid,
         ];
         let ami = self.ami.as_ref()?;
         let is_used = |name: &str| {

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::arrays::Curve;
+use crate::kit::KitModel;
 use crate::link::end::{Caller, Log, Side, Terminal};
 use crate::link::spec::End;
 
@@ -35,6 +36,12 @@ pub struct ModelResult {
     pub label: String,
     /// Its name.
     pub model: String,
+    /// The `[Component]` whose pins and package it had. `None` for a model that is in no kit.
+    pub component: Option<String>,
+    /// The others that its .ibs file has.
+    pub other_components: Vec<String>,
+    /// Whether its pin is in no pair, so that its link has one leg.
+    pub is_single_ended: bool,
     /// How it acted on the wave.
     pub flow: Flow,
     /// What its Init said.
@@ -69,10 +76,16 @@ impl ModelResult {
         let curve = |(path, points): (&String, &Vec<(f64, f64)>)| {
             (path.clone(), points.iter().copied().collect())
         };
+        let component = side.kit.as_ref().and_then(KitModel::component);
+        let components = side.kit.iter().flat_map(|kit| &kit.components);
+        let others = components.filter(|name| Some(name.as_str()) != component);
         Self {
             end: side.end,
             label: side.label.clone(),
             model: log.model.clone(),
+            component: component.map(String::from),
+            other_components: others.cloned().collect(),
+            is_single_ended: side.is_single_ended(),
             flow: if caller.uses_get_wave {
                 Flow::GetWave
             } else {

@@ -4,7 +4,7 @@ use ami_format::ami::Role;
 use ami_format::ami::reserved::Name;
 use ami_format::wording::Number;
 
-use crate::kit::{Buffer, Model};
+use crate::kit::{Buffer, Model, Package};
 use crate::link::end::{Side, Terminal};
 use crate::link::spec::Link;
 
@@ -63,6 +63,18 @@ pub(crate) fn of_end(terminal: &Terminal, uses_buffer: bool) -> Vec<Row> {
         format!("{end} analog, each leg"),
         buffer.map_or("ideal".into(), |buffer| in_words(buffer, side.end.role())),
     ]];
+
+    if let Some(kit) = &side.kit {
+        let component = kit.component().map(String::from);
+        rows.extend(component.map(|name| [format!("{end} component"), name]));
+        let legs = if side.is_single_ended() {
+            ", single-ended"
+        } else {
+            ""
+        };
+        let pin = kit.pin.as_ref().map(|pin| format!("{}{legs}", pin.name));
+        rows.extend(pin.map(|pin| [format!("{end} pin"), pin]));
+    }
 
     let budgets = facts
         .listed()
@@ -128,11 +140,19 @@ fn in_words(buffer: &Buffer, role: Role) -> String {
         ));
     }
 
-    let [ohms, henries, farads] = buffer.package;
+    let [of_true, of_inverting] = buffer.packages.map(package_in_words);
+    let mut words = format!("{}; package {of_true}", parts.join(", "));
+    if of_inverting != of_true {
+        words += &format!(", and on the inverting leg {of_inverting}");
+    }
+    words
+}
+
+fn package_in_words(package: Package) -> String {
     format!(
-        "{}; package {ohms:.2} Ω, {:.3} nH, {:.3} pF",
-        parts.join(", "),
-        henries * 1e9,
-        farads * 1e12
+        "{:.2} Ω, {:.3} nH, {:.3} pF",
+        package.ohms,
+        package.henries * 1e9,
+        package.farads * 1e12
     )
 }

@@ -15,6 +15,7 @@ use crate::kit::KitModel;
 pub struct Device {
     pub(crate) source: Source,
     name: Option<String>,
+    component: Option<String>,
     pub(crate) init_only: bool,
 }
 
@@ -30,6 +31,7 @@ impl Device {
         Self {
             source,
             name: None,
+            component: None,
             init_only: false,
         }
     }
@@ -50,6 +52,12 @@ impl Device {
         self
     }
 
+    /// Picks the `[Component]`, and with it the package, where the kit has several.
+    pub fn component(mut self, name: &str) -> Self {
+        self.component = Some(name.into());
+        self
+    }
+
     /// Leaves a dual model's GetWave unused.
     pub fn init_only(mut self) -> Self {
         self.init_only = true;
@@ -61,7 +69,10 @@ impl Device {
         match &self.source {
             Source::Exported(_) => Ok(None),
             Source::Found(model) => Ok(Some((**model).clone())),
-            Source::Ibs(ibs) => KitModel::choose_in(ibs, role, self.name.as_deref()).map(Some),
+            Source::Ibs(ibs) => {
+                let [name, component] = [&self.name, &self.component].map(Option::as_deref);
+                KitModel::choose_in_component(ibs, role, name, component).map(Some)
+            }
         }
     }
 }

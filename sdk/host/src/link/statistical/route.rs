@@ -7,6 +7,7 @@ use ami_sdk::Timing;
 
 use crate::channel::{Cascade, End};
 use crate::error::Error;
+use crate::kit::Buffer;
 use crate::link::end::Terminal;
 use crate::link::warning::{Remarks, WarningCode};
 
@@ -31,21 +32,24 @@ impl Route {
         remarks: &mut Remarks,
     ) -> Result<Self, Error> {
         let uses_buffers = !paths[0].has_impulse_file();
-        let mut buffers = tx.buffer.iter().chain(&rx.buffer);
-        let has_one_leg = buffers.any(|buffer| buffer.is_single_ended);
-        let mut driver = tx.buffer.clone();
-        if let Some(driver) = driver.as_mut().filter(|_| has_one_leg) {
-            driver.step /= 2.0;
-        }
-        if has_one_leg && uses_buffers && driver.is_some() {
+        let has_one_leg = tx.is_single_ended || rx.is_single_ended;
+        if tx.is_single_ended && rx.side.is_paired() == Some(true) {
             remarks.warn(WarningCode::AnalogEnds, format!(
-                "a pin is in no [Diff Pin] row, so the link is single-ended: one leg of {} drives it",
-                tx.side.name
+                "{} is a pair, but the pin of {} is in no [Diff Pin] row, so only one leg is driven",
+                rx.side.name, tx.side.name
             ));
         }
 
+        let [driver, receiver] = [tx, rx].map(|end| {
+            let whole = end.buffer.clone();
+            whole
+                .as_ref()
+                .filter(|_| has_one_leg)
+                .map(Buffer::one_leg)
+                .or(whole)
+        });
         let [source, load] =
-            [&driver, &rx.buffer].map(|buffer| buffer.clone().map(End::new).transpose());
+            [&driver, &receiver].map(|buffer| buffer.clone().map(End::new).transpose());
         let (source, load) = (source?, load?);
         for path in paths {
             if path.has_impulse_file() && (source.is_some() || load.is_some()) {
@@ -69,7 +73,7 @@ impl Route {
 
         let buffers = driver
             .as_ref()
-            .zip(rx.buffer.as_ref())
+            .zip(receiver.as_ref())
             .filter(|_| has_one_leg && uses_buffers);
         let dc_offset = buffers.map(|(driver, receiver)| {
             let divider =
