@@ -282,7 +282,7 @@ pub struct Qualify {
 
 #[derive(Args)]
 #[command(
-    after_help = "The exit status is 1 if a change can break a customer's saved simulation. Only --plan runs the libraries."
+    after_help = "The exit status is 1 if a change can break a customer's saved simulation. Each model is run briefly; --plan also compares their results."
 )]
 pub struct Compare {
     /// The earlier release: an .ibs file, or a kit's folder
@@ -293,7 +293,7 @@ pub struct Compare {
     #[arg(long, value_name = "PLAN.toml")]
     pub plan: Option<PathBuf>,
     /// How long a run may stand still before it counts as hung
-    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_TIMEOUT, value_parser = clap::value_parser!(u32).range(1..), requires = "plan")]
+    #[arg(long, value_name = "SECONDS", default_value_t = USUAL_TIMEOUT, value_parser = clap::value_parser!(u32).range(1..))]
     pub timeout: u32,
     /// Write a self-contained page with the changes
     #[arg(long, value_name = "FILE.html")]

@@ -203,6 +203,8 @@ pub enum UsageError {
     IdealHasNoPin(String),
     #[error("the {0:?} is ideal and has no [Model] to choose; name a kit")]
     IdealHasNoModel(ami_format::ami::Role),
+    #[error("the {0:?} is ideal and has no [Component] to choose; name a kit")]
+    IdealHasNoComponent(ami_format::ami::Role),
     #[error("{} is an archive; unpack it, and name its folder", .0.display())]
     Archive(PathBuf),
     #[error("{} holds {}; name one", folder.display(), counted(*count, ".ibs file"))]

@@ -55,9 +55,9 @@ keyed! {
     loss: f64 = loss, one("DB").or(USUAL_LOSS).excludes(&["channel"]).under(CHANNEL);
     /// The lane: the Tx's pair and then the Rx's, as in 1,3:2,4; give it once, or once for each ‹channel› [default: detected]
     ports: Vec<Ports> = parsed::<Ports>, many("P,N:P,N").under(CHANNEL);
-    /// Which ports of every .s4p are joined: 12-34 or 13-24 [default: detected on the channel]
+    /// The through paths of every .s4p: 12-34 if port 1 leads to 2 and 3 to 4, or 13-24. This is the opposite of Tx_Port_Order and Rx_Port_Order, whose "12-34" has ports 1 and 2 as the inputs [default: detected in each file]
     port_order: Option<Ports> = port_order, one("ORDER").under(CHANNEL);
-    /// Crosstalk: a file in any format of ‹channel›, `lanes` for the channel's other lanes, or a pair of its ports such as 5,7; may be repeated
+    /// Crosstalk: a file in any format of ‹channel›, `lanes` for the channel's other lanes, or its ports such as 5,7 or 3; may be repeated
     aggressor: Vec<Aggressor> = aggressor, many("FILE").names(Names::FileOrWord).under(CHANNEL);
 
     /// A redriver's or a retimer's kit or project, between two ‹channel› flags; may be repeated. Its paths begin with repeater.rx and repeater.tx
@@ -120,7 +120,7 @@ pub enum Aggressor {
     File(PathBuf),
     /// Every other lane of the channel's Touchstone files.
     Lanes,
-    /// Two more ports of the channel's file, counted from 1.
+    /// Two more ports of the channel's file, counted from 1. A single-ended lane has the same port twice.
     Ports([usize; 2]),
 }
 
@@ -146,6 +146,7 @@ pub enum Jtol {
 fn aggressor(text: &str) -> Result<Aggressor, Refusal> {
     let pair = text
         .split_once(',')
+        .or(Some((text, text)))
         .and_then(|(a, b)| Some([a.parse().ok()?, b.parse().ok()?]));
     Ok(match pair {
         _ if Path::new(text).is_file() => Aggressor::File(text.into()),

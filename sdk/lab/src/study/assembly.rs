@@ -32,7 +32,9 @@ impl Assembly {
             repeaters.push(KitModel::repeater_in(&ibs_or_project(lab, &repeater.kit)?)?);
         }
         let strobe = sim.strobe.as_ref().and_then(Kit::path);
-        let strobe_receiver = strobe.map(|path| strobe_receiver(lab, path)).transpose()?;
+        let strobe_receiver = strobe
+            .map(|path| strobe_receiver(lab, path, ends.rx.as_ref()))
+            .transpose()?;
         Ok(Self {
             sim,
             ends,

@@ -8,6 +8,7 @@ use ami_host::kit::KitModel;
 use itertools::Itertools;
 
 use super::assembly::Assembly;
+use super::ends::Wanted;
 use super::link::LinkJob;
 use crate::error::{Error, KeyError, UsageError};
 use crate::metrics::{ERRORS, EYE_HEIGHT, SNR};
@@ -149,18 +150,21 @@ fn apply(axis: &Axis, value: &str, assembly: &mut Assembly) -> Result<(), Error>
     match axis.swept()? {
         Swept::Channel => assembly.sim.channel = vec![value.into()],
         Swept::Model(role) => {
+            let component = component_at(assembly, role);
             let model = model_at(assembly, role)?;
-            let chosen = KitModel::choose_in(&model.ibs, role, Some(value))?;
+            let chosen =
+                KitModel::choose_in_component(&model.ibs, role, Some(value), component.as_deref())?;
             // The pin stays, if it can use this model too.
             let at_same_pin = model
                 .pin
                 .as_ref()
-                .and_then(|pin| chosen.clone().at_pin(&pin.name).ok());
+                .and_then(|pin| chosen.at_pin(&pin.name, Some(&pin.component)).ok());
             *model = at_same_pin.unwrap_or(chosen);
         }
         Swept::Pin(role) => {
+            let component = component_at(assembly, role);
             let model = model_at(assembly, role)?;
-            *model = model.clone().at_pin(value)?;
+            *model = model.at_pin(value, component.as_deref())?;
         }
         Swept::Path => {
             assembly.sim.set.retain(|(path, _)| *path != axis.name);
@@ -179,6 +183,11 @@ fn apply(axis: &Axis, value: &str, assembly: &mut Assembly) -> Result<(), Error>
     Ok(())
 }
 
+fn component_at(assembly: &Assembly, role: Role) -> Option<String> {
+    let named = Wanted::at(role, &assembly.sim.models).component;
+    named.map(String::from)
+}
+
 fn model_at(assembly: &mut Assembly, role: Role) -> Result<&mut KitModel, UsageError> {
     let model = assembly.ends.at(role).as_mut();
     model.ok_or(UsageError::IdealHasNoModel(role))
@@ -187,7 +196,7 @@ fn model_at(assembly: &mut Assembly, role: Role) -> Result<&mut KitModel, UsageE
 fn declared_values(axis: &Axis, assembly: &mut Assembly) -> Result<Vec<String>, Error> {
     match axis.swept()? {
         Swept::Corner => return Ok(["typ", "slow", "fast"].map(String::from).into()),
-        Swept::Model(role) => return choices_of_selector(model_at(assembly, role)?),
+        Swept::Model(role) => return choices_of_selector(model_at(assembly, role)?, role),
         _ => {}
     }
 
@@ -218,9 +227,10 @@ fn declared_values(axis: &Axis, assembly: &mut Assembly) -> Result<Vec<String>, 
 }
 
 /// The models that the same pin can use.
-fn choices_of_selector(model: &KitModel) -> Result<Vec<String>, Error> {
+fn choices_of_selector(model: &KitModel, role: Role) -> Result<Vec<String>, Error> {
     let buffer = |model: &KitModel| model.pin.as_ref().map(|pin| pin.buffer.clone());
-    let mut models = KitModel::all_in(&model.ibs)?;
+    let component = model.pin.as_ref().map(|pin| &*pin.component);
+    let mut models = KitModel::of_component(&KitModel::all_in(&model.ibs)?, role, component)?;
 
     models.retain(|other| {
         other.role == model.role && (other.name == model.name || buffer(other) == buffer(model))

@@ -41,7 +41,7 @@ pub fn model(model: &ModelResult) -> Value {
         .iter()
         .map(|(path, text)| (path.clone(), number_or_text(text)))
         .collect();
-    json!({ "model": model.model, "flow": model.flow, "message": model.message, "values": values })
+    json!({ "model": model.model, "component": model.component, "flow": model.flow, "message": model.message, "values": values })
 }
 
 pub fn files_read(files: &[FileRead]) -> Value {

@@ -55,9 +55,9 @@ pub fn rows(run: &Run) -> Vec<Row> {
 fn conditions(run: &Run) -> Vec<Row> {
     let (sim, simulation) = (&run.sim, &run.simulation);
     let end = |end: End| {
-        simulation.model(end).map_or("ideal".into(), |model| {
-            format!("{} ({})", model.model, model.flow)
-        })
+        simulation
+            .model(end)
+            .map_or("ideal".into(), super::model::title)
     };
 
     let gigabaud = sim.rate.unwrap_or_default() / 1e9;

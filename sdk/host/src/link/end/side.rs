@@ -48,7 +48,7 @@ pub(crate) struct Side {
     /// `None` at an ideal end, as are the next two.
     pub device: Option<Device>,
     pub ami: Option<AmiFile>,
-    kit: Option<KitModel>,
+    pub kit: Option<KitModel>,
     pub conventions: Conventions,
     /// As its user gave them, without the label.
     pub settings: Settings,

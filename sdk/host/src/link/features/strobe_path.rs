@@ -79,6 +79,7 @@ impl<'a> StrobePath<'a> {
         setup: Setup<'a>,
         remarks: &mut Remarks,
     ) -> Result<Self, Error> {
+        side.follow_tables(setup.link, remarks)?;
         let budgets = side.leave_out_budgets();
         if !budgets.is_empty() {
             let budgets = budgets.join(", ");
@@ -90,6 +91,7 @@ impl<'a> StrobePath<'a> {
         let mut rx = Terminal::resolved(side, caller, setup, remarks)?;
         if rx.side.device.is_none() {
             rx.buffer.clone_from(&data.rx.buffer);
+            rx.is_single_ended = data.rx.is_single_ended;
         }
 
         let mut route = Route::new(&channel[..1], [&tx, &rx], setup.timing, remarks)?;
