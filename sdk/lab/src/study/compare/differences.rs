@@ -21,7 +21,7 @@ pub struct Difference {
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// What stops a customer's saved simulation from working.
+    /// What stops a customer's saved simulation from working, or changes what it means.
     pub breaking: Vec<Difference>,
     /// Everything else.
     pub changes: Vec<Difference>,
@@ -37,9 +37,10 @@ impl Comparison {
     pub(super) fn add(&mut self, is_breaking: bool, path: &str, message: impl Into<String>) {
         let (path, message) = (path.into(), message.into());
         let difference = Difference { path, message };
-        let list = match is_breaking {
-            true => &mut self.breaking,
-            false => &mut self.changes,
+        let list = if is_breaking {
+            &mut self.breaking
+        } else {
+            &mut self.changes
         };
         if !list.contains(&difference) {
             list.push(difference);

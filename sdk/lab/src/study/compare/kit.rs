@@ -1,14 +1,13 @@
 //! Compares the files of two kits: their pins, models, selectors, libraries and parameters.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use ami_format::TextFile;
-use ami_format::ibs::{Document, Executable, FileKind, Section, is_inside_folder, parse_number};
+use ami_format::ibs::{Section, parse_number};
 use ami_host::kit::KitModel;
 
 use super::differences::{Comparison, Pair, pairs};
-use super::parameters;
+use super::release::Release;
+use super::{parameters, shipment};
 use crate::error::Error;
 use crate::files;
 
@@ -21,50 +20,6 @@ const DEFINITIONS: [&str; 4] = [
     "External Circuit",
     "Interconnect Model Set",
 ];
-
-pub struct Release {
-    pub ibs: PathBuf,
-    pub models: Vec<KitModel>,
-    document: Document,
-}
-
-impl Release {
-    pub fn open(ibs: &Path) -> Result<Self, Error> {
-        let file = TextFile::open(ibs).map_err(|cause| Error::read(ibs, cause))?;
-        let release = Self {
-            ibs: ibs.into(),
-            models: KitModel::all_in(ibs)?,
-            document: Document::read(file, FileKind::Ibs),
-        };
-        if release.named("Model").is_empty() {
-            return Err(Error::NoModel(ibs.into()));
-        }
-        Ok(release)
-    }
-
-    fn named<'a>(&'a self, keyword: &str) -> Vec<(String, Section<'a>)> {
-        let mut sections = Vec::from_iter(self.document.sections());
-        sections.retain(|section| section.keyword() == keyword);
-        let by_name = |section: Section<'a>| (section.argument().to_owned(), section);
-        sections.into_iter().map(by_name).collect()
-    }
-
-    fn has_model(&self, name: &str) -> bool {
-        self.named("Model").iter().any(|(own, _)| own == name)
-    }
-
-    /// The systems that a model has a library for, such as `linux, 64 bits`, each with that library.
-    fn libraries(&self, model: &str) -> Vec<(String, PathBuf)> {
-        let lines = self.document.executables().into_iter();
-        let lines = lines.filter(|line| line.model == model && is_inside_folder(&line.library));
-        let library = |line: Executable| {
-            let system = line.system.trim_end_matches(|c: char| !c.is_alphabetic());
-            let platform = format!("{}, {} bits", system.to_lowercase(), line.bits);
-            (platform, self.ibs.with_file_name(line.library))
-        };
-        lines.map(library).collect()
-    }
-}
 
 /// Gives whether any library differs, which only a plan can show the effect of.
 pub fn compare(old: &Release, new: &Release, found: &mut Comparison) -> Result<bool, Error> {
@@ -84,15 +39,14 @@ pub fn compare(old: &Release, new: &Release, found: &mut Comparison) -> Result<b
     let mut has_other_code = false;
     let mut compared: Vec<[&Path; 2]> = Vec::new();
     for model in &old.models {
-        let is_same = |other: &&KitModel| other.name == model.name && other.role == model.role;
-        let Some(successor) = new.models.iter().find(is_same) else {
+        let Some(successor) = new.successor(model) else {
             if new.has_model(&model.name) {
                 let path = format!("[Model] {}", model.name);
                 found.breaks(&path, "its algorithmic model was removed");
             }
             continue;
         };
-        has_other_code |= compare_libraries(&model.name, old, new, found);
+        has_other_code |= shipment::compare_libraries(&model.name, old, new, found);
 
         // The rows of a selector often share one file.
         if !compared.contains(&[&model.ami, &successor.ami]) {
@@ -124,6 +78,12 @@ fn compare_components(old: &Release, new: &Release, found: &mut Comparison) {
         return compare_component(new_name, *old, *new, found);
     }
 
+    if let (Some((was, _)), Some((is, _))) = (old_components.first(), new_components.first())
+        && was != is
+    {
+        let change = format!("it is now the first, and so the default, which {was} was");
+        found.changes(&format!("[Component] {is}"), change);
+    }
     for (name, pair) in pairs(&old_components, &new_components) {
         let path = format!("[Component] {name}");
         match pair {
@@ -161,16 +121,36 @@ fn compare_component(name: &str, old: Section, new: Section, found: &mut Compari
             Pair::Kept { old, new } if !are_same_words(old, new) => {
                 let [was, now] = [old, new].map(|row| row.join(" "));
                 let change = format!("its row in {name} was `{was}` and is `{now}`");
-                found.changes(&path, change);
+                found.add(has_another_signal(old, new, &old_pins), &path, change);
             }
             Pair::Kept { .. } => {}
         }
     }
 
+    compare_pairs(old, new, found);
+    let new_repeaters = rows(new.child("Repeater Pin"));
+    for repeater in rows(old.child("Repeater Pin")) {
+        if !new_repeaters.contains(&repeater) {
+            let (input, output) = repeater;
+            let change = format!("it no longer leads to {}", output.join(" "));
+            found.breaks(&format!("[Repeater Pin] {input}"), change);
+        }
+    }
+    compare_keywords(&format!("[Component] {name}"), old, new, found);
+}
+
+/// Whether a pin with a buffer now carries what another pin did.
+fn has_another_signal(old: &[&str], new: &[&str], old_pins: &[(String, Vec<&str>)]) -> bool {
+    let mut signals = old_pins.iter().map(|(_, row)| row.first());
+    buffer_of(old).is_some() && old.first() != new.first() && signals.any(|was| was == new.first())
+}
+
+fn compare_pairs(old: Section, new: Section, found: &mut Comparison) {
+    let old_pairs = rows(old.child("Diff Pin"));
     let new_pairs = rows(new.child("Diff Pin"));
-    for (pin, row) in rows(old.child("Diff Pin")) {
+    for (pin, row) in &old_pairs {
         let is_kept = |(other, other_row): &(String, Vec<&str>)| {
-            *other == pin && other_row.first() == row.first()
+            other == pin && other_row.first() == row.first()
         };
         if !new_pairs.iter().any(is_kept) {
             let partner = row.first().copied().unwrap_or_default();
@@ -180,19 +160,34 @@ fn compare_component(name: &str, old: Section, new: Section, found: &mut Compari
             );
         }
     }
-    compare_keywords(&format!("[Component] {name}"), old, new, found);
+
+    let has = |pairs: &[(String, Vec<&str>)], pin: &str| {
+        pairs
+            .iter()
+            .any(|(own, row)| own == pin || row.first() == Some(&pin))
+    };
+    for (pin, row) in rows(old.child("Pin")) {
+        if buffer_of(&row).is_some() && has(&new_pairs, &pin) && !has(&old_pairs, &pin) {
+            found.breaks(
+                &format!("[Pin] {pin}"),
+                "it was single-ended, and is now in a pair",
+            );
+        }
+    }
 }
 
-/// Each is a pin's signal, its model, and any package values.
-fn loses_its_model(old: &[&str], new: &[&str]) -> bool {
-    let is_a_buffer = |model: &&&str| {
+/// A row has a pin's signal, its model, and any package values.
+fn buffer_of<'a>(row: &[&'a str]) -> Option<&'a str> {
+    let is_a_buffer = |model: &&str| {
         !["GND", "POWER", "NC"]
             .iter()
             .any(|word| word.eq_ignore_ascii_case(model))
     };
-    old.get(1)
-        .filter(is_a_buffer)
-        .is_some_and(|model| new.get(1) != Some(model))
+    row.get(1).copied().filter(is_a_buffer)
+}
+
+fn loses_its_model(old: &[&str], new: &[&str]) -> bool {
+    buffer_of(old).is_some_and(|model| buffer_of(new) != Some(model))
 }
 
 fn compare_selectors(old: &Release, new: &Release, found: &mut Comparison) {
@@ -258,10 +253,27 @@ fn compare_subparameters(path: &str, old: Section, new: Section, found: &mut Com
             Pair::Added(_) => found.changes(path, format!("its {name} is new")),
             Pair::Kept { old, new } if !are_same_words(old, new) => {
                 let [was, now] = [old, new].map(|words| words.join(" "));
-                found.changes(path, format!("its {name} was {was} and is {now}"));
+                let is_breaking = turns_round(name, &was, &now);
+                found.add(
+                    is_breaking,
+                    path,
+                    format!("its {name} was {was} and is {now}"),
+                );
             }
             Pair::Kept { .. } => {}
         }
+    }
+}
+
+/// Whether a subparameter's change gives a buffer another direction or polarity. An I/O buffer has both directions.
+fn turns_round(name: &str, was: &str, now: &str) -> bool {
+    let [was, now] = [was, now].map(str::to_lowercase);
+    let is_input = |kind: &str| kind.starts_with("input");
+    let is_both = |kind: &str| kind.starts_with("i o");
+    match name {
+        "polarity" => was != now,
+        "model_type" => !is_both(&now) && (is_both(&was) || is_input(&was) != is_input(&now)),
+        _ => false,
     }
 }
 
@@ -315,45 +327,17 @@ fn are_same_words(old: &[impl AsRef<str>], new: &[impl AsRef<str>]) -> bool {
     old.len() == new.len() && both.all(|(old, new)| is_same(old.as_ref(), new.as_ref()))
 }
 
-/// Gives whether a library that both have differs.
-fn compare_libraries(model: &str, old: &Release, new: &Release, found: &mut Comparison) -> bool {
-    let path = format!("[Model] {model}");
-    let mut differs = false;
-
-    for (system, pair) in pairs(&old.libraries(model), &new.libraries(model)) {
-        match pair {
-            Pair::Removed(_) => {
-                found.breaks(&path, format!("it no longer has a library for {system}"))
-            }
-            Pair::Added(_) => found.changes(&path, format!("it now has a library for {system}")),
-            Pair::Kept { old, new } if old.exists() && !new.exists() => {
-                let library = files::name_of(new);
-                found.breaks(&path, format!("its library {library} is missing"));
-            }
-            Pair::Kept { old, new } => differs |= fs::read(old).ok() != fs::read(new).ok(),
-        }
-    }
-    differs
-}
-
 fn compare_ami_files(old: &KitModel, new: &KitModel, found: &mut Comparison) -> Result<(), Error> {
+    let name = files::name_of(&new.ami);
     let old_ami = old.read_ami()?;
-    let new_ami = new.read_ami()?;
-    parameters::compare(&old_ami, &new_ami, &files::name_of(&new.ami), found);
-
-    let folder = |model: &KitModel| model.ami.parent().unwrap_or(&model.ami).to_owned();
-    let mut named_by_both = new_ami.named_files();
-    named_by_both.retain(|name| is_inside_folder(name) && old_ami.named_files().contains(name));
-    for named in named_by_both {
-        let mut names = files::files_under(&folder(old), named)?;
-        names.extend(files::files_under(&folder(new), named)?);
-        names.sort();
-
-        for name in names {
-            if fs::read(folder(old).join(&name)).ok() != fs::read(folder(new).join(&name)).ok() {
-                found.changes(&name, "the supporting file has changed");
-            }
+    let new_ami = match new.read_ami() {
+        Ok(ami) => ami,
+        Err(cause) => {
+            found.breaks(&name, files::without_folders_in(&cause.to_string()));
+            return Ok(());
         }
-    }
-    Ok(())
+    };
+
+    parameters::compare(&old_ami, &new_ami, &name, found);
+    shipment::compare_supporting_files((old, &old_ami), (new, &new_ami), found)
 }

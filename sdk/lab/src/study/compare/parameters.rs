@@ -1,10 +1,22 @@
 //! Compares the parameters of two .ami files.
 
 use ami_format::ami::reserved::Name;
-use ami_format::ami::{AmiFile, Format, Parameter, Type, Value};
+use ami_format::ami::{AmiFile, Format, Parameter, Type, Usage, Value};
 use itertools::Itertools;
 
 use super::differences::{Comparison, Pair, pairs};
+use super::meanings;
+
+/// The reserved parameters that the rest of a link must agree with, each with what its absence means, if anything.
+const AGREED: [(Name, Option<&str>); 7] = [
+    (Name::Modulation, Some("NRZ")),
+    (Name::Modulation_Levels, Some("2")),
+    (Name::PAM4_Mapping, Some("0132")),
+    (Name::Rx_Use_Clock_Input, Some("None")),
+    (Name::Tx_Impulse_Input, Some("Downstream")),
+    (Name::Repeater_Type, None),
+    (Name::BCI_Protocol, None),
+];
 
 /// `model` names the model in each message.
 pub fn compare(old: &AmiFile, new: &AmiFile, model: &str, found: &mut Comparison) {
@@ -14,8 +26,10 @@ pub fn compare(old: &AmiFile, new: &AmiFile, model: &str, found: &mut Comparison
         found.breaks(&old.name, change);
     }
 
-    let old_parameters = old.parameters();
-    let new_parameters = new.parameters();
+    compare_tables(old, new, model, found);
+
+    let old_parameters = outside_tables(old);
+    let new_parameters = outside_tables(new);
     let all = pairs(&old_parameters, &new_parameters);
     let successor = |removed: &Parameter| {
         all.iter().find_map(|(path, pair)| match pair {
@@ -35,11 +49,60 @@ pub fn compare(old: &AmiFile, new: &AmiFile, model: &str, found: &mut Comparison
             Pair::Added(added) => {
                 let default = default_of(added);
                 let change = format!("the parameter is new in {model}, with the default {default}");
-                found.changes(path, change);
+                let usual = agreed(path).flatten();
+                found.add(
+                    usual.is_some_and(|usual| !offers(added, usual)),
+                    path,
+                    change,
+                );
             }
             Pair::Kept { old, new } => compare_one(old, new, path, model, found),
         }
     }
+}
+
+fn compare_tables(old: &AmiFile, new: &AmiFile, model: &str, found: &mut Comparison) {
+    let [old, new] = [old, new].map(|ami| {
+        let tables = ami.dependency_tables().into_iter();
+        Vec::from_iter(tables.map(|table| (table.name().to_owned(), table)))
+    });
+    for (name, pair) in pairs(&old, &new) {
+        match pair {
+            Pair::Removed(_) => found.breaks(
+                name,
+                format!("the dependency table was removed from {model}"),
+            ),
+            Pair::Added(_) => {
+                found.changes(name, format!("the dependency table is new in {model}"))
+            }
+            Pair::Kept { old, new } if old != new => {
+                found.changes(name, format!("the dependency table in {model} has changed"));
+                meanings::compare_tables(old, new, model, found);
+            }
+            Pair::Kept { .. } => {}
+        }
+    }
+}
+
+/// The rows of a dependency table are declared as parameters, but are none.
+fn outside_tables(ami: &AmiFile) -> Vec<(String, &Parameter)> {
+    let mut parameters = ami.parameters();
+    for table in ami.dependency_tables() {
+        let prefix = table.path + ".";
+        parameters.retain(|(path, _)| !path.starts_with(&prefix));
+    }
+    parameters
+}
+
+fn agreed(path: &str) -> Option<Option<&'static str>> {
+    let (_, usual) = AGREED.into_iter().find(|(name, _)| name.text() == path)?;
+    Some(usual)
+}
+
+/// A reserved parameter with one Value offers only that.
+fn offers(parameter: &Parameter, text: &str) -> bool {
+    let mut values = parameter.format.listed_values().into_iter();
+    values.any(|value| value.to_string().trim_matches('"') == text)
 }
 
 /// Whether one may be the other under a new name, or in another group.
@@ -83,10 +146,25 @@ fn compare_one(old: &Parameter, new: &Parameter, path: &str, model: &str, found:
         let loses_a_flow = is_a_flow && new.default_values() == [Value::Boolean(false)];
         let count = |parameter: &Parameter| parameter.default_values().first()?.as_number();
         let takes_fewer = path == Name::Max_Init_Aggressors.text() && count(new) < count(old);
-        found.add(loses_a_flow || takes_fewer, path, message);
+        let loses_its_partners = agreed(path).is_some() && !offers(new, was.trim_matches('"'));
+        found.add(
+            loses_a_flow || takes_fewer || loses_its_partners,
+            path,
+            message,
+        );
     }
-    if old.description != new.description || old.tips != new.tips && old.format == new.format {
+
+    let shifts = meanings::shifts(old, new);
+    let is_described_anew =
+        old.description != new.description || old.tips != new.tips && old.format == new.format;
+    if shifts.is_empty() && is_described_anew {
         found.changes(path, format!("its description in {model} has changed"));
+    }
+    // What only the model sets is in nobody's saved simulation.
+    let is_saved =
+        old.usage.is_input() || old.usage == Usage::Info && !matches!(old.format, Format::Value(_));
+    for shift in shifts {
+        found.add(is_saved, path, format!("in {model}, {shift}"));
     }
 }
 

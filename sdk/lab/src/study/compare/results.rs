@@ -3,12 +3,13 @@
 use ami_format::wording::Number;
 
 use super::differences::{Comparison, Pair, pairs};
-use super::kit::Release;
+use super::release::Release;
 use crate::error::Error;
 use crate::files::without_folders_in;
 use crate::metrics::{Entry, Source, Unit};
 use crate::plan::Plan;
 use crate::runner::Lab;
+use crate::spec::{Kit, Models};
 use crate::study::ends::models_of_kit;
 use crate::study::verdict::{CaseResult, Outcome};
 
@@ -22,7 +23,7 @@ pub fn compare(
     new: &Release,
     found: &mut Comparison,
 ) -> Result<(), Error> {
-    let subject = models_of_kit(&new.ibs)?;
+    let subject = models_of_kit(&old.ibs)?;
     for case in plan.cases() {
         let own = case.models();
         let has_place =
@@ -32,8 +33,15 @@ pub fn compare(
         }
     }
 
-    let before = lab.run_cases(plan, &models_of_kit(&old.ibs)?)?;
-    let after = lab.run_cases(plan, &subject)?;
+    // The new release takes the same ends, even if it has lost its model for one.
+    let in_its_place = |kit: &Option<Kit>| kit.as_ref().map(|_| Kit::At(new.ibs.clone()));
+    let successor = Models {
+        tx: in_its_place(&subject.tx),
+        rx: in_its_place(&subject.rx),
+        ..Models::default()
+    };
+    let before = lab.run_cases(plan, &subject)?;
+    let after = lab.run_cases(plan, &successor)?;
     before
         .iter()
         .zip(&after)
@@ -70,10 +78,10 @@ fn compare_case(old: &CaseResult, new: &CaseResult, found: &mut Comparison) -> R
     Ok(())
 }
 
-/// The figures of a run by their paths, or `None` if it failed.
-type Figures = Option<Vec<(String, Entry)>>;
+/// The figures of a run by their paths, or why it failed.
+type Figures<'a> = Result<Vec<(String, Entry)>, &'a Error>;
 
-fn figures_by_run(outcome: &Outcome) -> Vec<(String, Figures)> {
+fn figures_by_run(outcome: &Outcome) -> Vec<(String, Figures<'_>)> {
     let by_path = |mut entries: Vec<Entry>| {
         entries.retain(|entry| entry.source != Source::Listed);
         entries.sort_by(|a, b| a.path.cmp(&b.path));
@@ -84,7 +92,7 @@ fn figures_by_run(outcome: &Outcome) -> Vec<(String, Figures)> {
     };
     outcome
         .figures()
-        .map(|(label, entries)| (label, entries.ok().map(by_path)))
+        .map(|(label, entries)| (label, entries.map(by_path)))
         .collect()
 }
 
@@ -97,22 +105,17 @@ fn compare_runs(name: &str, old: &Outcome, new: &Outcome, found: &mut Comparison
         match pair {
             Pair::Removed(_) => found.changes(name, format!("there is no longer a run {place}")),
             Pair::Added(_) => found.changes(name, format!("there is a new run {place}")),
-            Pair::Kept {
-                old: Some(old),
-                new: Some(new),
-            } => compare_run(old, new, &place, found),
-            Pair::Kept {
-                old: Some(_),
-                new: None,
-            } => found.changes(name, format!("only the new release fails to run {place}")),
-            Pair::Kept {
-                old: None,
-                new: Some(_),
-            } => found.changes(name, format!("only the old release fails to run {place}")),
-            Pair::Kept {
-                old: None,
-                new: None,
-            } => {}
+            Pair::Kept { old, new } => match (old, new) {
+                (Ok(old), Ok(new)) => compare_run(old, new, &place, found),
+                (Ok(_), Err(cause)) => {
+                    let cause = without_folders_in(&cause.to_string());
+                    found.breaks(name, format!("it no longer runs {place}: {cause}"));
+                }
+                (Err(_), Ok(_)) => {
+                    found.changes(name, format!("only the old release fails to run {place}"))
+                }
+                (Err(_), Err(_)) => {}
+            },
         }
     }
 }
