@@ -85,27 +85,27 @@ pub(super) fn conflict(
         return conflict(Worse::StatisticalErrors, rates);
     }
 
-    let beyond = |promised: f64, most: f64, [of_eye, of_unit]: [f64; 2], unit: f64| {
-        let gap = promised - most;
-        (gap > (of_eye * promised).max(of_unit * unit)).then_some(gap)
+    let is_beyond = |promised: f64, most: f64, [of_eye, of_unit]: [f64; 2], unit: f64| {
+        promised - most > (of_eye * promised).max(of_unit * unit)
     };
     let at_rate = format!(
         "at {:e} the time domain allows an eye of at most",
         link.error_rate
     );
     let (promised, most) = (statistical.eye_height, simulation.evidence.most_eye_height);
-    if let Some(gap) = beyond(promised, most, HEIGHT_TOLERANCE, spacing) {
+    if is_beyond(promised, most, HEIGHT_TOLERANCE, spacing) {
         let [most, promised] = [most, promised].map(|volts| 1e3 * volts);
         let figures =
             format!("{at_rate} {most:.1} mV, and the statistical one is {promised:.1} mV");
-        return conflict(Worse::Height(gap), figures);
+        return conflict(Worse::Height, figures);
     }
     let (promised, most) = (
         statistical.eye_width_ui,
         simulation.evidence.most_eye_width_ui,
     );
-    let gap =
-        beyond(promised, most, WIDTH_TOLERANCE, 1.0).filter(|_| !simulation.output_is_held)?;
+    if simulation.output_is_held || !is_beyond(promised, most, WIDTH_TOLERANCE, 1.0) {
+        return None;
+    }
     let figures = format!("{at_rate} {most:.2} UI, and the statistical one is {promised:.2} UI");
-    conflict(Worse::Width(gap), figures)
+    conflict(Worse::Width, figures)
 }

@@ -3,7 +3,7 @@
 use super::diagnosis;
 use super::results::Simulation;
 use super::spec::{Link, Watch};
-use crate::error::{Error, ModelError};
+use crate::error::Error;
 
 impl Link {
     /// Simulates the link. The models run in this process, on this thread.
@@ -15,9 +15,7 @@ impl Link {
             pictures: false,
             diagnoses: true,
         })?;
-        if !simulation.data_found {
-            return Err(ModelError::DataNotFound.into());
-        }
+        simulation.require_data()?;
         Ok(simulation)
     }
 

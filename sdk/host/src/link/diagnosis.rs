@@ -14,6 +14,8 @@ use crate::signal::Pattern;
 
 /// The most symbols of a trial.
 const MOST_SYMBOLS: usize = 1_000_000;
+/// A suspect is a cause if the gap between the flows shrinks by this share without it.
+const LEAST_SHARE: f64 = 0.25;
 
 /// What the link has that only one flow may show, from the most specific.
 pub(super) fn suspects(findings: Findings) -> Vec<Suspect> {
@@ -84,55 +86,75 @@ pub(super) fn diagnose(
     simulation: &mut Simulation,
     run: impl Fn(&Link) -> Result<Simulation, Error>,
 ) {
-    let Some(mut conflict) = simulation.trial.conflict.clone() else {
+    if simulation.trial.conflict.is_none() {
+        return;
+    }
+    let mut short = link.clone().symbols(simulation.symbols.min(MOST_SYMBOLS)).record(0);
+    let shortened = (simulation.symbols > MOST_SYMBOLS).then(|| run(&short).ok());
+    let control = shortened.as_ref().map_or(Some(&*simulation), Option::as_ref);
+    let Some((control, conflict)) = control.and_then(|run| Some((run, run.trial.conflict.as_ref()?))) else {
         return;
     };
-    let mut short = link
-        .clone()
-        .symbols(simulation.symbols.min(MOST_SYMBOLS))
-        .record(0);
-    short.starts.clear();
-    if simulation.symbols > MOST_SYMBOLS {
-        let Some(again) = run(&short).ok().and_then(|again| again.trial.conflict) else {
-            return;
-        };
-        conflict = again;
-    }
 
+    let first = Gap::of(control, conflict.worse);
+    let mut before = first;
+    let mut causes = Vec::new();
     let mut cleared = Vec::new();
-    let mut cause = None;
+
+    // Each stays out once it has been tried, so that causes which hide each other are found too.
     for Suspect { name, why, remedy } in &simulation.trial.suspects {
-        let Ok(trial) = run(&without(short.clone(), remedy)) else {
+        let next = without(short.clone(), remedy);
+        let Some(trial) = run(&next).ok().filter(|trial| trial.data_found) else {
             continue;
         };
-        if is_mended(conflict.worse, &trial) {
-            cause = Some(format!(
-                "; the cause is {name}, as they agree without it: {why}"
-            ));
+        let after = Gap::of(&trial, conflict.worse);
+        if before.size - after.size > LEAST_SHARE * first.size {
+            causes.push(format!("{name} ({why})"));
+        } else {
+            cleared.push(&**name);
+        }
+        if !after.remains && after.size < first.size / 2.0 {
             break;
         }
-        cleared.push(&**name);
+        short = next;
+        before = after;
     }
 
-    let tried = (!cleared.is_empty())
-        .then(|| format!("; they still do without {}", cleared.join(", or without ")));
+    let finding = match (&causes[..], &cleared[..]) {
+        ([], []) => return,
+        ([], _) => format!("; runs without {} show no cause", cleared.join(" and without ")),
+        _ => format!("; runs without each suspect show that the cause is {}", causes.join(", and ")),
+    };
     let warnings = simulation.warnings.iter_mut();
     for warning in warnings.filter(|warning| warning.code == WarningCode::FlowsDisagree) {
-        warning
-            .message
-            .extend(cause.as_deref().or(tried.as_deref()));
+        warning.message += &finding;
     }
 }
 
-/// A gap that was only just too wide must not be blamed on whatever narrows it a little.
-fn is_mended(worse: Worse, trial: &Simulation) -> bool {
-    let (statistical, evidence) = (&trial.statistical, &trial.evidence);
-    let has_narrowed = match worse {
-        Worse::Height(gap) => statistical.eye_height - evidence.most_eye_height < gap / 2.0,
-        Worse::Width(gap) => statistical.eye_width_ui - evidence.most_eye_width_ui < gap / 2.0,
-        Worse::Errors | Worse::StatisticalErrors => true,
-    };
-    trial.data_found && trial.trial.conflict.is_none() && has_narrowed
+/// How far apart the flows are in one run, in what they first disagreed on.
+#[derive(Clone, Copy)]
+struct Gap {
+    size: f64,
+    /// Whether they still disagree on anything.
+    remains: bool,
+}
+
+impl Gap {
+    fn of(run: &Simulation, worse: Worse) -> Self {
+        let (statistical, evidence) = (&run.statistical, &run.evidence);
+        let expected = statistical.error_rate * run.symbols as f64;
+        let decades = ((run.slicer_errors as f64 + 1.0) / (expected + 1.0)).log10();
+        let size = match worse {
+            Worse::Errors => decades,
+            Worse::StatisticalErrors => -decades,
+            Worse::Height => statistical.eye_height - evidence.most_eye_height,
+            Worse::Width => statistical.eye_width_ui - evidence.most_eye_width_ui,
+        };
+        Self {
+            size: size.max(0.0),
+            remains: run.trial.conflict.is_some(),
+        }
+    }
 }
 
 fn without(mut link: Link, remedy: &Remedy) -> Link {

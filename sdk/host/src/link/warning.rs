@@ -72,7 +72,7 @@ impl WarningCode {
         use WarningCode::*;
         matches!(
             self,
-            NoData | Threshold | FlowsDisagree | NotLocked | Clipping | Inverted | ShortRun
+            Threshold | FlowsDisagree | NotLocked | Clipping | Inverted | ShortRun
         )
     }
 

@@ -1,6 +1,6 @@
 //! How the checks of some files, and of the models that they name, ended.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ami_format::check::{Finding, Severity};
 use ami_host::{Outcome, Verdict};
@@ -37,6 +37,15 @@ pub struct ModelCheck {
 }
 
 impl Checked {
+    pub(crate) fn rename_files(&mut self, renamed: impl Fn(&Path) -> PathBuf) {
+        let of_findings = self.findings.iter_mut().map(|finding| &mut finding.file);
+        let of_models = self.models.iter_mut();
+        let of_models = of_models.flat_map(|model| model.library.iter_mut().chain([&mut model.ibs]));
+        for path in self.files.iter_mut().chain(of_findings).chain(of_models) {
+            *path = renamed(path);
+        }
+    }
+
     /// Whether nothing failed.
     pub fn passed(&self) -> bool {
         self.errors() == 0

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::job::{Job, Step, Watcher};
 use super::progress::Progress;
+use super::snapshot::Snapshot;
 use super::worker::Worker;
 use crate::error::{Crash, Error, UsageError};
 use crate::result::Origin;
@@ -36,6 +37,7 @@ pub struct Lab {
     is_stopped: Arc<dyn Fn() -> bool + Send + Sync>,
     builder: Option<Arc<Builder>>,
     command: Option<String>,
+    snapshot: Option<Arc<Snapshot>>,
 }
 
 impl Lab {
@@ -48,6 +50,7 @@ impl Lab {
             is_stopped: Arc::new(|| false),
             builder: None,
             command: None,
+            snapshot: None,
         }
     }
 
@@ -101,8 +104,38 @@ impl Lab {
         self
     }
 
+    /// For a study of many runs, which all take each kit and file as it was when the study first read it.
+    pub(crate) fn with_snapshot(&self) -> Result<Self, Error> {
+        let mut lab = self.clone();
+        if lab.snapshot.is_none() {
+            lab.snapshot = Some(Snapshot::new()?.into());
+        }
+        Ok(lab)
+    }
+
+    /// The .ibs file that the study takes for this one.
+    pub(crate) fn kept_kit(&self, ibs: &Path) -> Result<PathBuf, Error> {
+        self.snapshot.as_ref().map_or(Ok(ibs.into()), |snapshot| snapshot.kit(ibs))
+    }
+
+    /// Likewise for a file by itself.
+    pub(crate) fn kept_file(&self, path: &Path) -> Result<PathBuf, Error> {
+        self.snapshot.as_ref().map_or(Ok(path.into()), |snapshot| snapshot.file(path))
+    }
+
+    /// The path that the user knows a kept file by.
+    pub(crate) fn original(&self, path: &Path) -> PathBuf {
+        self.snapshot.as_ref().map_or(path.into(), |snapshot| snapshot.original(path))
+    }
+
     pub(crate) fn origin(&self, kits: Vec<KitModel>, files: Vec<PathBuf>) -> Origin {
-        let with_revision = |kit: KitModel| (kit.revision(), kit);
+        let with_revision = |mut kit: KitModel| {
+            let revision = kit.revision();
+            for path in [&mut kit.ibs, &mut kit.ami].into_iter().chain(&mut kit.library) {
+                *path = self.original(path);
+            }
+            (revision, kit)
+        };
         let with_size = |path: PathBuf| (path.metadata().map_or(0, |file| file.len()), path);
         Origin {
             kits: kits.into_iter().map(with_revision).collect(),

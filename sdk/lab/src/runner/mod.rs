@@ -3,6 +3,7 @@
 mod job;
 mod lab;
 mod progress;
+mod snapshot;
 mod worker;
 
 pub(crate) use job::{Job, Watcher};

@@ -1,6 +1,6 @@
 //! A spec with its models found, and the link that it describes.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ami_host::kit::KitModel;
 use ami_host::{Channel, End, Link, Pattern, SettingPath};
@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ends::{Ends, device, ibs_or_project, strobe_receiver};
 use crate::error::{Error, UsageError};
+use crate::files::read_copy;
 use crate::result::FileRead;
 use crate::runner::Lab;
 use crate::spec::{Aggressor, Kit, Repeater, Seat, Sim, Time};
@@ -20,6 +21,8 @@ pub struct Assembly {
     repeaters: Vec<[KitModel; 2]>,
     /// `None` also for an ideal one.
     strobe_receiver: Option<KitModel>,
+    /// Each file of the spec, with the one that is read for it.
+    copies: Vec<[PathBuf; 2]>,
 }
 
 impl Assembly {
@@ -32,13 +35,23 @@ impl Assembly {
             repeaters.push(KitModel::repeater_in(&ibs_or_project(lab, &repeater.kit)?)?);
         }
         let strobe = sim.strobe.as_ref().and_then(Kit::path);
-        let strobe_receiver = strobe.map(|path| strobe_receiver(lab, path)).transpose()?;
+        let strobe_receiver = strobe
+            .map(|path| strobe_receiver(lab, path, ends.rx.as_ref()))
+            .transpose()?;
+        let with_copy = |path: PathBuf| Ok([path.clone(), lab.kept_file(&path)?]);
         Ok(Self {
+            copies: sim.input_files().into_iter().map(with_copy).collect::<Result<_, Error>>()?,
             sim,
             ends,
             repeaters,
             strobe_receiver,
         })
+    }
+
+    pub fn validated(lab: &Lab, sim: &Sim) -> Result<Self, Error> {
+        let assembly = Self::new(lab, sim.clone())?;
+        assembly.validate()?;
+        Ok(assembly)
     }
 
     /// The model that the path of a setting begins with, and the rest of that path.
@@ -86,12 +99,17 @@ impl Assembly {
         Ok(link)
     }
 
+    fn read<T, E>(&self, path: &Path, read: impl FnMut(&Path) -> Result<T, E>) -> Result<T, E> {
+        let copy = self.copies.iter().find(|[original, _]| original == path);
+        read_copy(copy.map_or(path, |[_, copy]| copy), path, read)
+    }
+
     /// A pattern's name comes before a file of that name.
     fn pattern(&self) -> Result<Pattern, ami_host::Error> {
         let name = &self.sim.pattern;
         let looks_like_a_path = name.contains(['.', '/', '\\']) || Path::new(name).is_file();
         match name.parse() {
-            Err(_) if looks_like_a_path => Pattern::open(name),
+            Err(_) if looks_like_a_path => self.read(name.as_ref(), |path| Pattern::open(path)),
             parsed => parsed,
         }
     }
@@ -176,7 +194,7 @@ impl Assembly {
     }
 
     fn open(&self, path: &Path, read: &mut Vec<FileRead>) -> Result<Channel, Error> {
-        let channel = open_channel(path, read)?;
+        let channel = self.read(path, |path| open_channel(path, read))?;
         Ok(match self.sim.port_order {
             Some(order) if channel.port_count() == Some(4) => channel.ports(order),
             _ => channel,

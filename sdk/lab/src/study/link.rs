@@ -83,13 +83,12 @@ impl Lab {
         sim.refuse_to_overwrite()?;
         sim.validate_alone()?;
         let wanted = tolerance::wanted(self, sim)?;
-        let assembly = Assembly::new(self, sim.clone())?;
-        assembly.validate()?;
-
         if wanted.is_empty() {
-            return self.run_link(assembly);
+            return self.run_link(Assembly::validated(self, sim)?);
         }
-        let lab = self.of_many(sim.timeout);
+
+        let lab = self.of_many(sim.timeout).with_snapshot()?;
+        let assembly = Assembly::validated(&lab, sim)?;
         let mut run = lab.run_link(assembly.clone())?;
         run.jitter_tolerance = tolerance::search(&lab, &assembly, &wanted)?;
         Ok(run)

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use ami_format::ami::Role;
 use ami_host::kit::KitModel;
 use itertools::Itertools;
 
+use super::assembly::Assembly;
 use super::ends::{Ends, models_of_kit};
 use super::sweep::choices_of_selector;
 use super::verdict::{CaseResult, Outcome, Qualification};
@@ -23,32 +25,44 @@ impl Lab {
     /// The subject takes each end that a case leaves open. Some case must run each row of its selector, unless it
     /// names one.
     pub fn qualify(&self, plan: &Plan, subject: &Models) -> Result<Qualification, Error> {
-        let ends = Ends::find(self, subject)?;
-        let kits = self.kits_to_check(&ends, plan);
-        let paths: BTreeSet<PathBuf> = kits.iter().map(|kit| kit.ibs.clone()).collect();
+        let lab = self.with_snapshot()?;
+        let ends = Ends::find(&lab, subject)?;
+        let seats = lab.models_to_check(&ends, plan);
+        lab.keep_inputs(plan);
+        let paths: BTreeSet<PathBuf> = seats.iter().map(|(_, kit)| kit.ibs.clone()).collect();
         let paths = Vec::from_iter(paths);
 
-        self.tell(Progress::CheckingKits(&paths));
-        let check = self.quiet().check_any(&paths, plan.check())?;
-        let cases = self.run_cases(plan, &ends.as_models(subject))?;
+        let known = Vec::from_iter(paths.iter().map(|path| lab.original(path)));
+        lab.tell(Progress::CheckingKits(&known));
+        let mut check = lab.quiet().check_any(&paths, plan.check())?;
+        check.rename_files(|path| lab.original(path));
+        let cases = lab.run_cases(plan, &ends.as_models(subject))?;
 
         let mut under_test = Vec::new();
-        for kit in &kits {
-            let is_named =
-                [&subject.tx_model, &subject.rx_model].contains(&&Some(kit.name.clone()));
-            let rows = if is_named {
-                vec![kit.name.clone()]
-            } else {
-                choices_of_selector(kit)?
-            };
-            under_test.extend(rows.into_iter().map(|name| (&*kit.ibs, name)));
+        for (role, kit) in &seats {
+            let is_named = [&subject.tx_model, &subject.rx_model].contains(&&Some(kit.name.clone()));
+            let rows = if is_named { vec![kit.name.clone()] } else { choices_of_selector(kit, *role)? };
+            under_test.extend(rows.into_iter().map(|name| (lab.original(&kit.ibs), name)));
         }
+        let kits = seats.into_iter().map(|(_, kit)| kit).collect();
         Ok(Qualification {
             check,
             unused_models: unused_models(under_test, &cases, false),
             cases,
-            origin: self.origin(kits, plan.input_files()),
+            origin: lab.origin(kits, plan.input_files()),
         })
+    }
+
+    /// Takes what every case reads into the snapshot at once. A fault in that is left for its case to tell.
+    fn keep_inputs(&self, plan: &Plan) {
+        for case in plan.cases() {
+            if let Work::Sim(sim) = &case.work {
+                let mut sim = (**sim).clone();
+                // With no kit named, it would build the project that it stands in.
+                sim.models.tx.get_or_insert(Kit::Ideal);
+                let _ = Assembly::new(self, sim);
+            }
+        }
     }
 
     /// Runs every case on a kit that has had its `check`. The kit takes each open end that it has a model for.
@@ -60,11 +74,14 @@ impl Lab {
         check: Checked,
     ) -> Result<Qualification, Error> {
         let ibs = ibs_of(kit)?;
-        let cases = self.run_cases(plan, &models_of_kit(&ibs)?)?;
+        let lab = self.with_snapshot()?;
+        let subject = models_of_kit(&lab.kept_kit(&ibs)?)?;
+        lab.keep_inputs(plan);
+        let cases = lab.run_cases(plan, &subject)?;
         let kits = KitModel::all_in(&ibs)?;
         let under_test = kits
             .iter()
-            .map(|kit| (&*kit.ibs, kit.name.clone()))
+            .map(|kit| (kit.ibs.clone(), kit.name.clone()))
             .collect();
         Ok(Qualification {
             check,
@@ -130,11 +147,13 @@ impl Lab {
         if own.tx.is_none() {
             own.tx = subject.tx.or(Some(Kit::Ideal));
             own.tx_model = own.tx_model.or(subject.tx_model);
+            own.tx_component = own.tx_component.or(subject.tx_component);
             own.tx_pin = own.tx_pin.or(subject.tx_pin);
         }
         if own.rx.is_none() {
             own.rx = subject.rx.or(Some(Kit::Ideal));
             own.rx_model = own.rx_model.or(subject.rx_model);
+            own.rx_component = own.rx_component.or(subject.rx_component);
             own.rx_pin = own.rx_pin.or(subject.rx_pin);
         }
         own.init_only.extend(subject.init_only);
@@ -143,20 +162,20 @@ impl Lab {
     }
 
     /// A partner that a case names is another's work, and is checked only if no kit is the plan's subject.
-    fn kits_to_check(&self, subject: &Ends, plan: &Plan) -> Vec<KitModel> {
-        let mut kits = subject.kits();
-        if !kits.is_empty() {
-            return kits;
+    fn models_to_check(&self, subject: &Ends, plan: &Plan) -> Vec<(Role, KitModel)> {
+        let mut seats = subject.seats();
+        if !seats.is_empty() {
+            return seats;
         }
 
         let find = |case: &Case| Ends::find(self, case.models()).ok();
         let named = plan.cases().iter().filter_map(find);
-        for kit in named.flat_map(|ends| ends.kits()) {
-            if !kits.contains(&kit) {
-                kits.push(kit);
+        for seat in named.flat_map(|ends| ends.seats()) {
+            if !seats.contains(&seat) {
+                seats.push(seat);
             }
         }
-        kits
+        seats
     }
 }
 
@@ -164,7 +183,7 @@ impl Lab {
 ///
 /// Where they were `just_built`, a case that builds a project runs another library of the same source.
 fn unused_models(
-    models: Vec<(&Path, String)>,
+    models: Vec<(PathBuf, String)>,
     cases: &[CaseResult],
     just_built: bool,
 ) -> Vec<String> {

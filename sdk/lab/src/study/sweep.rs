@@ -6,6 +6,7 @@ use ami_host::kit::KitModel;
 use itertools::Itertools;
 
 use super::assembly::Assembly;
+use super::ends::Wanted;
 use super::link::LinkJob;
 use super::ranking::Ranking;
 use crate::error::{Error, KeyError, UsageError};
@@ -23,9 +24,9 @@ impl Lab {
         sim.validate_alone()?;
         let ranking = Ranking::by(sim.best_by.as_deref())?;
 
-        let grid = Grid::new(self, sim)?;
-        grid.validate(self)?;
-        let lab = self.of_many(sim.timeout);
+        let lab = self.of_many(sim.timeout).with_snapshot()?;
+        let grid = Grid::new(&lab, sim)?;
+        grid.validate(&lab)?;
         let runs = lab.run_all(&grid)?;
         let best = ranking.best_of(&runs);
         let tied = best.map_or(Vec::new(), |best| ranking.tied_with(best, &runs));
@@ -34,7 +35,7 @@ impl Lab {
         let best_in_full = repeated.map(|best| lab.quiet().run_link(grid.at(&runs[best].values)?));
         let best_in_full = best_in_full.map(Error::of_one_run).transpose()?;
 
-        let origin = self.origin(grid.kits(&runs)?, sim.input_files());
+        let origin = lab.origin(grid.kits(&runs)?, sim.input_files());
         Ok(Sweep {
             sim: sim.clone(),
             axes: grid.axes,
@@ -161,18 +162,21 @@ fn apply(axis: &Axis, value: &str, assembly: &mut Assembly) -> Result<(), Error>
     match axis.swept()? {
         Swept::Channel => assembly.sim.channel = vec![value.into()],
         Swept::Model(role) => {
+            let component = component_at(assembly, role);
             let model = model_at(assembly, role)?;
-            let chosen = KitModel::choose_in(&model.ibs, role, Some(value))?;
+            let chosen =
+                KitModel::choose_in_component(&model.ibs, role, Some(value), component.as_deref())?;
             // The pin stays, if it can use this model too.
             let at_same_pin = model
                 .pin
                 .as_ref()
-                .and_then(|pin| chosen.clone().at_pin(&pin.name).ok());
+                .and_then(|pin| chosen.at_pin(&pin.name, Some(&pin.component)).ok());
             *model = at_same_pin.unwrap_or(chosen);
         }
         Swept::Pin(role) => {
+            let component = component_at(assembly, role);
             let model = model_at(assembly, role)?;
-            *model = model.clone().at_pin(value)?;
+            *model = model.at_pin(value, component.as_deref())?;
         }
         Swept::Path => {
             assembly.sim.set.retain(|(path, _)| *path != axis.name);
@@ -191,6 +195,11 @@ fn apply(axis: &Axis, value: &str, assembly: &mut Assembly) -> Result<(), Error>
     Ok(())
 }
 
+fn component_at(assembly: &Assembly, role: Role) -> Option<String> {
+    let named = Wanted::at(role, &assembly.sim.models).component;
+    named.map(String::from)
+}
+
 fn model_at(assembly: &mut Assembly, role: Role) -> Result<&mut KitModel, UsageError> {
     let model = assembly.ends.at(role).as_mut();
     model.ok_or(UsageError::IdealHasNoModel(role))
@@ -199,7 +208,7 @@ fn model_at(assembly: &mut Assembly, role: Role) -> Result<&mut KitModel, UsageE
 fn declared_values(axis: &Axis, assembly: &mut Assembly) -> Result<Vec<String>, Error> {
     match axis.swept()? {
         Swept::Corner => return Ok(["typ", "slow", "fast"].map(String::from).into()),
-        Swept::Model(role) => return choices_of_selector(model_at(assembly, role)?),
+        Swept::Model(role) => return choices_of_selector(model_at(assembly, role)?, role),
         _ => {}
     }
 
@@ -230,9 +239,10 @@ fn declared_values(axis: &Axis, assembly: &mut Assembly) -> Result<Vec<String>, 
 }
 
 /// The models that the same pin can use.
-pub(super) fn choices_of_selector(model: &KitModel) -> Result<Vec<String>, Error> {
+pub(super) fn choices_of_selector(model: &KitModel, role: Role) -> Result<Vec<String>, Error> {
     let buffer = |model: &KitModel| model.pin.as_ref().map(|pin| pin.buffer.clone());
-    let mut models = KitModel::all_in(&model.ibs)?;
+    let component = model.pin.as_ref().map(|pin| &*pin.component);
+    let mut models = KitModel::of_component(&KitModel::all_in(&model.ibs)?, role, component)?;
 
     models.retain(|other| {
         other.role == model.role && (other.name == model.name || buffer(other) == buffer(model))

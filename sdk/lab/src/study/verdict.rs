@@ -160,7 +160,7 @@ impl fmt::Display for Failure {
 }
 
 /// The swept values of a run, and its figures.
-pub type Figures<'a> = (String, Result<Vec<Entry>, &'a Error>);
+pub type Figures = (String, Result<Vec<Entry>, Error>);
 
 impl Outcome {
     /// The runs of a link that have finished, each with its swept values.
@@ -200,17 +200,20 @@ impl Outcome {
     }
 
     /// One run at a time, as a sweep may have very many.
-    pub(super) fn figures(&self) -> Box<dyn Iterator<Item = Figures<'_>> + '_> {
-        let only = |entries: Vec<Entry>| Box::new([(String::new(), Ok(entries))].into_iter());
+    pub(super) fn figures(&self) -> Box<dyn Iterator<Item = Figures> + '_> {
+        // A receiver that gives no data has not run, whatever its Init promises.
+        let of_run = |run: &Run| {
+            run.simulation.require_data()?;
+            Ok(run.entries())
+        };
+        let only = |entries| Box::new([(String::new(), entries)].into_iter());
         match self {
-            Self::Link(run) => only(run.entries()),
-            Self::Correlation(correlation) => only(correlation.entries()),
-            Self::Sweep(sweep) => Box::new(
-                sweep
-                    .runs
-                    .iter()
-                    .map(|run| (sweep.label(run), run.result.as_ref().map(Run::entries))),
-            ),
+            Self::Link(run) => only(of_run(run)),
+            Self::Correlation(correlation) => only(Ok(correlation.entries())),
+            Self::Sweep(sweep) => Box::new(sweep.runs.iter().map(move |row| {
+                let run = row.result.as_ref().map_err(Error::clone);
+                (sweep.label(row), run.and_then(of_run))
+            })),
         }
     }
 
@@ -245,7 +248,7 @@ impl CaseResult {
             let entries = match entries {
                 Ok(entries) => entries,
                 Err(error) => {
-                    fail(&run, Fault::NotRun(error.clone()));
+                    fail(&run, Fault::NotRun(error));
                     continue;
                 }
             };

@@ -9,6 +9,7 @@ use super::arrays::{Curve, Response, Waves};
 use super::model::ModelResult;
 use super::pictures::Pictures;
 use super::trial::Trial;
+use crate::error::{Error, ModelError};
 use crate::link::spec::End;
 use crate::link::warning::Warning;
 use crate::signal::Modulation;
@@ -247,6 +248,11 @@ impl fmt::Debug for Simulation {
 }
 
 impl Simulation {
+    /// Fails unless [the data were found](Self::data_found).
+    pub fn require_data(&self) -> Result<(), Error> {
+        if self.data_found { Ok(()) } else { Err(ModelError::DataNotFound.into()) }
+    }
+
     /// The last value that a model returned for a number, as in `returned("rx.dfe.taps.1")`.
     pub fn returned(&self, path: &str) -> Option<f64> {
         let (model, path) = self.owner_of(path)?;

@@ -24,10 +24,9 @@ pub(crate) struct Conflict {
 pub(crate) enum Worse {
     Errors,
     StatisticalErrors,
-    /// That of the time domain, by so many volts.
-    Height(f64),
-    /// Likewise, in UI.
-    Width(f64),
+    /// That of the time domain, as is the next.
+    Height,
+    Width,
 }
 
 /// Something that may make the flows disagree.
