@@ -1,4 +1,4 @@
-/* A wire with one lawful habit of vendors' models, which the parameter `habit` names. */
+/* A wire with habits of vendors' models, which the parameter `habit` names. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,9 +8,44 @@ typedef struct {
     char in[2048], out[2048];
     double gain, samples_per_ui, ui;
     long samples, ticks;
+    /* A pipeline of so many samples. */
+    double *line;
+    long length;
+    double hiss;
+    unsigned long long random;
 } Lane;
 
 static int has(const Lane *lane, const char *habit) { return strstr(lane->in, habit) != NULL; }
+
+/* The number after a word of the habit, as in "ticks, delays 1024", or 0. */
+static double amount(const Lane *lane, const char *word) {
+    const char *found = strstr(lane->in, word);
+    return found ? atof(found + strlen(word)) : 0;
+}
+
+static double uniform(Lane *lane) {
+    lane->random = lane->random * 6364136223846793005ULL + 1442695040888963407ULL;
+    return ((lane->random >> 11) + 0.5) / 9007199254740992.0;
+}
+
+/* What only GetWave does, and no parameter declares: latency, an offset, noise, and bursts of inverted symbols. */
+static void disturb(Lane *lane, double *wave, long size) {
+    double offset = amount(lane, "shifts "), sigma = amount(lane, "hisses ");
+    long burst = amount(lane, "flips "), period = amount(lane, "every "), per_ui = lround(lane->samples_per_ui);
+    long wakes = amount(lane, "sleeps ");
+
+    for (long i = 0, sample = lane->samples; i < size; i++, sample++) {
+        if (lane->length) {
+            double oldest = lane->line[sample % lane->length];
+            lane->line[sample % lane->length] = wave[i];
+            wave[i] = oldest;
+        }
+        if (sigma && sample % per_ui == 0) lane->hiss = sigma * sqrt(-2 * log(uniform(lane))) * cos(2 * M_PI * uniform(lane));
+        if (burst && sample / per_ui % period < burst) wave[i] = -wave[i];
+        if (sample / per_ui < wakes) wave[i] = 0;
+        wave[i] += offset + lane->hiss;
+    }
+}
 
 /* Writes a string parameter as an out string, with parentheses for its brackets and quotes for its apostrophes. */
 static char *repeat(const char *in, const char *opening, char *out) {
@@ -39,6 +74,9 @@ long AMI_Init(double *matrix, long rows, long aggressors, double interval, doubl
     *msg = strncpy(lane->in, in, sizeof lane->in - 1);
     *out = repeat(in, "(says \"", lane->out);
 
+    lane->length = amount(lane, "delays ") * lround(lane->samples_per_ui);
+    lane->line = calloc(lane->length + 1, sizeof(double));
+
     if (has(lane, "\"crashes")) abort();
     while (has(lane, "\"hangs")) sleep(1);
     if (has(lane, "\"halves")) lane->gain = 0.5;
@@ -55,13 +93,20 @@ long AMI_Init(double *matrix, long rows, long aggressors, double interval, doubl
 long AMI_GetWave(double *wave, long size, double *clock_times, char **out, void *handle) {
     Lane *lane = handle;
     for (long i = 0; i < size; i++) wave[i] *= lane->gain;
+    disturb(lane, wave, size);
     lane->samples += size;
 
     /* The late clock samples on the edges. */
     int is_late = has(lane, "\"ticks late");
-    for (; lane->ticks * lane->samples_per_ui < lane->samples - 0.5; lane->ticks++) {
+    /* Another follows sinusoidal jitter of a known size and cycle exactly. */
+    double size_ui = amount(lane, "follows "), cycle = amount(lane, "cycle "), latency = amount(lane, "delays ");
+    for (int ticks = has(lane, "\"ticks"); ticks; lane->ticks++) {
+        double tick = lane->ticks;
+        if (size_ui && tick > latency) tick += size_ui * sin(2 * M_PI * (tick - latency) / cycle);
+        if (tick * lane->samples_per_ui >= lane->samples - 0.5) break;
+
         double phase = is_late ? 0.5 - 0.5 / lane->samples_per_ui : 0;
-        if (has(lane, "\"ticks") && (!is_late || lane->ticks >= 6000)) *clock_times++ = (lane->ticks + phase) * lane->ui;
+        if (!is_late || lane->ticks >= 6000) *clock_times++ = (tick + phase) * lane->ui;
     }
     *clock_times = -1;
     *out = "(wire)";
@@ -69,6 +114,7 @@ long AMI_GetWave(double *wave, long size, double *clock_times, char **out, void 
 }
 
 long AMI_Close(void *handle) {
+    free(((Lane *)handle)->line);
     free(handle);
     return 1;
 }

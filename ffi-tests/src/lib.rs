@@ -21,7 +21,8 @@ use std::sync::{Arc, Mutex, Once, PoisonError};
 pub use kits::{Kits, Leg, MATCHED};
 pub use linked::write_linked_kit;
 pub use links::{
-    Arrival, INTERVAL, cursor_rows, cursor_text, lossless, number, touchstone, write_cursors,
+    Arrival, INTERVAL, cursor_rows, cursor_text, falls_to, lossless, number, sigmas_at, tail,
+    touchstone, warning, write_cursors,
 };
 pub use project::Project;
 pub use released::{ReleasedLink, assert_has_fields, released_interface, released_links};

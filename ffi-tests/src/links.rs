@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::fs;
 use std::path::Path;
 
-use ami_host::{Channel, Link};
+use ami_host::{Channel, Link, Simulation, WarningCode};
 use serde_json::Value;
 
 /// The sample interval at 10 GBd and 32 samples per UI.
@@ -18,6 +18,35 @@ pub fn number(result: &Value, pointer: &str) -> f64 {
         .or(result.get(pointer))
         .and_then(Value::as_f64)
         .unwrap_or_else(|| panic!("no {pointer} in {result}"))
+}
+
+/// The share of a Gaussian that lies so many sigmas above its mean.
+pub fn tail(sigmas: f64) -> f64 {
+    0.5 * libm::erfc(sigmas / 2f64.sqrt())
+}
+
+/// Where a function that falls from `low` to `high` passes `target`.
+pub fn falls_to(target: f64, [mut low, mut high]: [f64; 2], function: impl Fn(f64) -> f64) -> f64 {
+    for _ in 0..50 {
+        let middle = (low + high) / 2.0;
+        if function(middle) > target {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    low
+}
+
+/// The inverse of [`tail`].
+pub fn sigmas_at(share: f64) -> f64 {
+    falls_to(share, [-10.0, 20.0], tail)
+}
+
+/// The message of a run's warning with this code.
+pub fn warning(run: &Simulation, code: WarningCode) -> Option<&str> {
+    let found = run.warnings.iter().find(|warning| warning.code == code);
+    found.map(|warning| &*warning.message)
 }
 
 /// Ideal ends with nothing between them.
@@ -36,7 +65,7 @@ pub fn cursor_rows(cursors: &[f64]) -> Vec<(f64, f64)> {
             0.0
         }
     };
-    (0..400)
+    (0..400.max(32 * cursors.len() + 32))
         .map(|row| (row as f64 * INTERVAL, response(row)))
         .collect()
 }

@@ -17,7 +17,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut link = Sim::new(28e9);
     link.models = ours.clone();
-    link.symbols = 20_000;
+    link.symbols = Some(20_000);
     link.apply("set", "rx.Rx_Noise=1mV")?;
 
     // A sweep.

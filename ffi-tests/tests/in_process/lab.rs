@@ -1,17 +1,11 @@
 //! Patterns, bit errors, bursts and codewords, against closed forms and published vectors.
 
-use ami_host::{
-    Channel, Device, Fec, Link, Modulation, Pattern, Phase, SampledAt, Simulation, WarningCode,
-};
+use ami_host::{Channel, Device, Fec, Link, Modulation, Pattern, Phase, SampledAt, WarningCode};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::plain_receiver::AMI_MODEL;
-use ffi_tests::{Kits, MATCHED, cursor_text, lossless};
-
-fn tail(sigmas: f64) -> f64 {
-    0.5 * libm::erfc(sigmas / 2f64.sqrt())
-}
+use ffi_tests::{Kits, MATCHED, cursor_text, lossless, tail, warning};
 
 #[track_caller]
 fn assert_count(found: usize, expected: f64) {
@@ -19,11 +13,6 @@ fn assert_count(found: usize, expected: f64) {
         (found as f64 - expected).abs() < 4.0 * expected.sqrt() + 1.0,
         "{found} for {expected}"
     );
-}
-
-fn warning(run: &Simulation, code: WarningCode) -> Option<&str> {
-    let found = run.warnings.iter().find(|warning| warning.code == code);
-    found.map(|warning| &*warning.message)
 }
 
 /// As digits, from the symbol at which measuring begins.
@@ -226,7 +215,7 @@ fn a_kit_s_own_mapping_decides_its_bit_errors() {
 }
 
 /// PAM4 on 1 + aD into a DFE, with noise of `sigma` where the levels are ±1 and ±3.
-fn dfe(tap: f64, sigma: f64) -> Link {
+pub fn dfe(tap: f64, sigma: f64) -> Link {
     let rows = (0..40).map(|row| {
         format!(
             "{:e},{:e}\n",
@@ -360,15 +349,12 @@ fn flows_that_disagree_are_warned_of_with_the_cause_that_shows() {
             link("rx_adc", 53.125e9).set("rx.agc.target_rms", 0.35),
             "clipping",
         ),
-        (slow_jitter, "jitter that the clock tracks"),
+        (slow_jitter, "the cause is the jitter"),
         (
             link("rx_ctle_dfe", 28e9).ssc(10_000.0, 5e6),
             "the frequency offset",
         ),
-        (
-            dfe(0.85, 0.0).symbols(5000),
-            "a block without an Init model",
-        ),
+        (dfe(0.85, 0.0).symbols(5000), "the cause is the GetWave of"),
     ] {
         let run = link.run().unwrap();
         assert!(
@@ -399,7 +385,8 @@ fn a_link_is_said_to_invert_only_on_evidence() {
         }
     }
     for seed in 0..8 {
-        let drowned = through(&[1e-3])
+        // The signal is a fifth of the noise.
+        let drowned = through(&[0.16])
             .noise_density(1e-3)
             .seed(seed)
             .run()

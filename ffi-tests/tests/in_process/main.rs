@@ -1,15 +1,19 @@
 //! The crates together, in one process: against closed forms, plain loops and real channels. No library is built.
 
+mod alignment;
 mod analog;
 mod budgets;
 mod channels;
+mod codewords;
 mod dependents;
 mod files;
 mod flows;
 mod habits;
+mod known_links;
 mod lab;
 mod layout;
 mod loops;
+mod margins;
 mod plain_receiver;
 mod receivers;
 mod released;
@@ -23,6 +27,7 @@ mod touchstones;
 mod training;
 mod truth;
 mod two_hundred;
+mod verdicts;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -6,7 +6,8 @@ use std::path::Path;
 use ami_host::{Channel, Device, Error, Link, ModelError, Modulation, Part};
 use approx::assert_abs_diff_eq;
 use ffi_tests::{
-    Kits, MATCHED, assert_refused, cursor_text, lossless, number, shared_data, sim, write_cursors,
+    Kits, MATCHED, assert_refused, cursor_text, lossless, number, shared_data, sigmas_at, sim,
+    write_cursors,
 };
 
 use crate::kit;
@@ -79,11 +80,7 @@ fn both_flows_of_linear_redrivers_are_the_convolution_of_the_cursors() {
                 device
             }
         };
-        let [input, output] = wire(
-            &kits,
-            "Redriver",
-            "(Rx_Noise (Usage Info) (Type Float) (Value 0.1))",
-        );
+        let [input, output] = wire(&kits, "Redriver", "");
         let halves = [flow(0, input), flow(1, output)];
 
         let link = Link::new(10e9)
@@ -104,13 +101,39 @@ fn both_flows_of_linear_redrivers_are_the_convolution_of_the_cursors() {
         assert_abs_diff_eq!(run.eye_height, worst / 32.0, epsilon = 1e-6);
         assert_abs_diff_eq!(run.statistical.eye_height, worst / 32.0, epsilon = 2e-5);
         assert_abs_diff_eq!(run.repeaters[0].eye_height, 0.8 / 4.0, epsilon = 1e-6);
-        assert!(
-            run.notes
-                .concat()
-                .contains("ignores a redriver's budgets: Rx_Noise"),
-            "{run:?}"
-        );
     }
+}
+
+#[test]
+fn both_flows_carry_the_noise_and_the_jitter_that_a_redriver_declares() {
+    let kits = Kits::new();
+    let redriven = |reserved: &str, after: &[f64]| {
+        let link = lossless().without(Part::Analog).symbols(200_000);
+        through(link, wire(&kits, "Redriver", reserved)).channel(cursors(after))
+    };
+
+    // The second channel filters the noise as it does the symbols, and half of those have its postcursor against them.
+    let link = redriven(
+        "(Rx_Noise (Usage Info) (Type Float) (Value 0.02))",
+        &[0.6, 0.2],
+    );
+    let run = link.run().unwrap();
+    let expected = 0.4 - 2.0 * sigmas_at(2e-12) * 0.02 * 0.6f64.hypot(0.2);
+    assert_abs_diff_eq!(run.statistical.eye_height, expected, epsilon = 0.002);
+    assert!(
+        run.eye_height < 0.4 - 0.08 && run.warnings.is_empty(),
+        "{run:#?}"
+    );
+
+    let link = redriven("(Rx_Rj (Usage Info) (Type UI) (Value 0.015))", &[1.0]);
+    let run = link.set("repeater.tx.Tx_Rj", "0.02UI").run().unwrap();
+    let expected = 1.0 - 2.0 * sigmas_at(2e-12) * 0.025;
+    assert_abs_diff_eq!(run.statistical.eye_width_ui, expected, epsilon = 0.02);
+    assert_abs_diff_eq!(
+        run.extrapolated.unwrap().eye_width_ui,
+        expected,
+        epsilon = 0.04
+    );
 }
 
 fn column(file: &Path, heading: &str) -> Vec<f64> {
@@ -251,25 +274,25 @@ fn a_retimer_sends_its_wrong_decisions_on() {
         through(link, wire(&kits, "Retimer", more))
             .channel(Channel::lossy_line(0.0))
             .run()
-            .unwrap()
     };
-    assert_eq!(run("", Modulation::PAM4).errors, 0);
+    assert_eq!(run("", Modulation::PAM4).unwrap().errors, 0);
 
     // Two sigma to the threshold.
     let noisy = run(
         "(Rx_Noise (Usage Info) (Type Float) (Value 0.25))",
         Modulation::NRZ,
-    );
+    )
+    .unwrap();
     assert_abs_diff_eq!(noisy.errors as f64 / 40_000.0, 0.02275, epsilon = 0.003);
     assert_abs_diff_eq!(noisy.statistical.error_rate, 0.02275, epsilon = 2e-4);
     assert_eq!(noisy.statistical.eye_height, 0.0);
 
-    // Every symbol is held, so half are wrong.
+    // Every symbol is held, so none of the data get through.
     let deaf = run(
         "(Rx_Receiver_Sensitivity (Usage Info) (Type Float) (Value 0.6))",
         Modulation::NRZ,
     );
-    assert!(deaf.errors.abs_diff(20_000) < 1000, "{deaf:?}");
+    assert_eq!(deaf.err(), Some(ModelError::DataNotFound.into()));
 }
 
 #[test]

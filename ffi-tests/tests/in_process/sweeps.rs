@@ -1,7 +1,8 @@
 //! `--sweep`.
 
+use ami_lab::{Lab, Progress};
 use approx::assert_abs_diff_eq;
-use ffi_tests::{number, root, sim};
+use ffi_tests::{Kits, MATCHED, assert_refused, edit, number, root, sim, sim_spec, write_cursors};
 
 use crate::kit;
 use serde_json::{Value, json};
@@ -76,4 +77,59 @@ fn the_example_receiver_tracks_slow_jitter_and_not_fast_jitter() {
         number(&result, "/runs/2/eye_width_ui") > 0.8 * number(&result, "/runs/0/eye_width_ui"),
         "{result:#}"
     );
+}
+
+#[test]
+fn runs_that_chance_could_put_in_either_order_are_a_tie() {
+    let swept = |more: &str| {
+        let flags = "--rate 10G --symbols 20000 --set rx.Rx_Noise=0.03 --sweep loss=3,3.005,9";
+        sim(root(), &format!("{flags} {more}"), &[])
+    };
+    for seed in 0..4 {
+        let result = swept(&format!("--seed {seed}"));
+        assert_eq!(result["tied"], json!([0, 1]), "{seed}");
+        assert_eq!(column(&result, "/tied"), [true, true, false]);
+    }
+
+    // The statistical flow has no chance in it.
+    let result = swept("--best-by statistical.eye_height");
+    assert_eq!(result["best_by"], "statistical.eye_height");
+    assert_eq!((&result["best"], &result["tied"]), (&json!(0), &json!([])));
+
+    let flags = "--rate 10G --sweep loss=3,9 --best-by snr";
+    assert_refused(root(), flags, &[], 2, "the nearest is `snr_db`");
+}
+
+#[test]
+fn best_by_takes_the_place_of_the_eye() {
+    // More gain makes the eye taller, and more loss makes the SNR worse.
+    let flags = "--rate 10G --symbols 2000 --rx {} --sweep rx.gain_db=0,6 --sweep loss=3,6";
+    let best = |more: &str| sim(root(), &format!("{flags} {more}"), &[&kit("gain")]);
+    assert_eq!(best("")["best"], 2);
+    assert_eq!(best("--best-by snr_db")["tied"], json!([0, 2]));
+}
+
+#[test]
+fn a_study_keeps_the_kit_and_the_channel_that_it_began_with() {
+    let kits = Kits::new();
+    let _ = kits.add("rx", MATCHED, "");
+    write_cursors(&kits.file("h.csv"), &[0.8]);
+    let flags = "--rate 10G --symbols 500 --rx rx.ibs --channel h.csv --sweep seed=1:1:4";
+    let spec = sim_spec(kits.folder(), flags, &[]).unwrap();
+
+    let files = ["rx.ami", "wire.so", "h.csv"].map(|name| kits.file(name));
+    let lab = Lab::in_process().on_progress(move |progress| {
+        if let Progress::Runs { done: 2, .. } = progress {
+            edit(&files[0], "\"none\"", "\"halves\"");
+            std::fs::remove_file(&files[1]).unwrap();
+            write_cursors(&files[2], &[0.3]);
+        }
+    });
+    let sweep = lab.sweep(&spec).unwrap();
+    for row in &sweep.runs {
+        let run = &row.result.as_ref().unwrap().simulation;
+        assert_abs_diff_eq!(run.eye_height, 0.8, epsilon = 1e-6);
+    }
+    assert_eq!(sweep.origin.kits[0].1.ibs, kits.file("rx.ibs"));
+    assert!(!kits.file("wire.so").exists());
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ami_host::{Device, Link, WarningCode};
 
 use crate::plain_receiver::AMI_MODEL;
-use ffi_tests::lossless;
+use ffi_tests::{lossless, number, sim};
 
 use crate::kit;
 
@@ -79,4 +79,34 @@ fn the_mixed_signal_receiver_tracks_the_spread_of_pci_express() {
         .symbols(900_000);
     let run = link.ssc(5000.0, 33e3).run().unwrap();
     assert!(run.errors == 0 && run.used_clock_ticks, "{run:#?}");
+}
+
+#[test]
+fn a_mask_is_a_line_between_its_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let points = |mask: &str| {
+        std::fs::write(folder.path().join("mask.csv"), format!("Hz,UIpp\n{mask}")).unwrap();
+        let flags =
+            "--rate 32G --loss 10 --symbols 5000 --samples-per-ui 8 --rx {} --jtol mask.csv";
+        let result = sim(folder.path(), flags, &[&kit("pcie5_rx")]);
+        result["jtol"].as_array().unwrap().clone()
+    };
+
+    // The tolerance falls steeply and then lies flat, so a straight line from well below it at each end crosses it.
+    let missed = points("3e6,2\n3e8,0.3\n");
+    let [first, between @ .., last] = &missed[..] else {
+        panic!("{missed:?}")
+    };
+    assert!(
+        first["meets_mask"] == true && last["meets_mask"] == true,
+        "{missed:?}"
+    );
+    assert!(!between.is_empty());
+    for point in between {
+        let line = 2.0 * 0.15f64.powf((number(point, "frequency") / 3e6).log10() / 2.0);
+        assert!((number(point, "mask_ui_pp") / line - 1.0).abs() < 0.01);
+        assert!(number(point, "amplitude_ui_pp") < line && point["meets_mask"] == false);
+    }
+
+    assert_eq!(points("3e7,0.1\n3e8,0.1\n").len(), 2);
 }

@@ -214,6 +214,10 @@ pub fn without_folders(text: &str) -> String {
 }
 
 /// Reads the `copy` of a file. A fault that the `original` has too is told of that, which is the one its user knows.
-pub(crate) fn read_copy<T, E>(copy: &Path, original: &Path, mut read: impl FnMut(&Path) -> Result<T, E>) -> Result<T, E> {
+pub(crate) fn read_copy<T, E>(
+    copy: &Path,
+    original: &Path,
+    mut read: impl FnMut(&Path) -> Result<T, E>,
+) -> Result<T, E> {
     read(copy).map_err(|fault| read(original).err().unwrap_or(fault))
 }

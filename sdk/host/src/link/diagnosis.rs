@@ -57,7 +57,14 @@ pub(super) fn suspects(findings: Findings) -> Vec<Suspect> {
     }
 
     for end in terminals(hops).filter(|end| end.repeats_init() && !end.is_unseen_in_init()) {
-        let why = "look there for a loop that does not settle where Init has it, a saturation, or noise that it does not declare";
+        let reported = end.log.health.warnings(&end.side.name);
+        let why = match reported.last().map(|warning| warning.code) {
+            Some(WarningCode::Clipping) => "it reports clipping",
+            Some(_) => "it reports that it is not locked",
+            None => {
+                "look there for a loop that runs away from where Init has it, a saturation, or noise that it does not declare"
+            }
+        };
         let name = format!("the GetWave of {}", end.side.name);
         suspect(name, why, Remedy::InitOnly(end.side.end));
     }
@@ -89,10 +96,17 @@ pub(super) fn diagnose(
     if simulation.trial.conflict.is_none() {
         return;
     }
-    let mut short = link.clone().symbols(simulation.symbols.min(MOST_SYMBOLS)).record(0);
+    let mut short = link
+        .clone()
+        .symbols(simulation.symbols.min(MOST_SYMBOLS))
+        .record(0);
     let shortened = (simulation.symbols > MOST_SYMBOLS).then(|| run(&short).ok());
-    let control = shortened.as_ref().map_or(Some(&*simulation), Option::as_ref);
-    let Some((control, conflict)) = control.and_then(|run| Some((run, run.trial.conflict.as_ref()?))) else {
+    let control = shortened
+        .as_ref()
+        .map_or(Some(&*simulation), Option::as_ref);
+    let Some((control, conflict)) =
+        control.and_then(|run| Some((run, run.trial.conflict.as_ref()?)))
+    else {
         return;
     };
 
@@ -122,8 +136,14 @@ pub(super) fn diagnose(
 
     let finding = match (&causes[..], &cleared[..]) {
         ([], []) => return,
-        ([], _) => format!("; runs without {} show no cause", cleared.join(" and without ")),
-        _ => format!("; runs without each suspect show that the cause is {}", causes.join(", and ")),
+        ([], _) => format!(
+            "; runs without {} show no cause",
+            cleared.join(" and without ")
+        ),
+        _ => format!(
+            "; runs without each suspect show that the cause is {}",
+            causes.join(", and ")
+        ),
     };
     let warnings = simulation.warnings.iter_mut();
     for warning in warnings.filter(|warning| warning.code == WarningCode::FlowsDisagree) {

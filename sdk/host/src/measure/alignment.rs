@@ -33,6 +33,20 @@ impl Alignment {
     }
 }
 
+/// How a meter begins to measure.
+#[derive(Clone, Debug)]
+pub(crate) struct Start {
+    pub(super) alignment: Alignment,
+    /// The position at which measuring may begin, and the instants after that which pass before it does.
+    pub(super) settled: usize,
+    pub(super) lead_in: usize,
+    /// The instants before the stretch in which the data were seen.
+    pub(super) passed: usize,
+    /// Whether the lead-in has symbols that should have been measured.
+    pub(super) skips_data: bool,
+    pub(super) late_clock: Option<usize>,
+}
+
 /// A stretch of wave, and what is known of the data in it.
 pub(super) struct Stretch<'a> {
     pub window: &'a Window,

@@ -11,7 +11,7 @@ use super::residue::Residue;
 use crate::signal::{Budget, Modulation};
 
 /// With fewer symbols of any level, the tails are not known well enough.
-pub(crate) const FEWEST_PER_LEVEL: usize = 2000;
+const FEWEST_PER_LEVEL: usize = 2000;
 
 /// The time-domain figures at the link's error rate. The truth lies within each uncertainty with a confidence of about 95%.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]

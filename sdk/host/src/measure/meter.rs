@@ -2,12 +2,12 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::alignment::{Alignment, CALIBRATION_SYMBOLS};
+use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Start};
 use super::eye::Eye;
 use super::picture::Picture;
 use super::plan::MeterPlan;
 use super::sampling::Slicer;
-use super::scout::{Scout, Start};
+use super::scout::Scout;
 use super::tally::{Sample, Tally, Target};
 use super::ticks::odd_spacing;
 use super::window::{MARGIN_UI, MOST_JITTER_UI, TICK_LAG_UI, Window};

@@ -32,7 +32,7 @@ mod tally;
 mod ticks;
 mod window;
 
-pub(crate) use alignment::CALIBRATION_SYMBOLS;
+pub(crate) use alignment::{CALIBRATION_SYMBOLS, Start};
 pub use confidence::poisson_bounds;
 pub(crate) use confidence::surprise;
 pub(crate) use decider::Decider;
@@ -50,7 +50,6 @@ pub(crate) use meter::EyeMeter;
 pub use picture::Picture;
 pub(crate) use plan::MeterPlan;
 pub(crate) use sampling::{Aim, Sampling, Slicer};
-pub(crate) use scout::Start;
 pub(crate) use statistical::StatisticalEye;
 pub(crate) use tally::MOST_SNR_DB;
 pub(crate) use ticks::odd_spacing;

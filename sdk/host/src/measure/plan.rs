@@ -1,8 +1,8 @@
 //! What a meter is told of the wave that it is to measure.
 
+use super::alignment::Start;
 use super::errors::Counting;
 use super::sampling::Sampling;
-use super::scout::Start;
 use crate::signal::{Clock, Symbols};
 
 #[derive(Clone)]

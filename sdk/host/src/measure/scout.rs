@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Stretch};
+use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Start, Stretch};
 use super::latency::{Match, Search, Sent};
 use super::plan::MeterPlan;
 use super::window::Window;
 
 /// The longest latency that is looked for, in UI.
-pub(crate) const MOST_LATENCY_UI: usize = 1 << 20;
+const MOST_LATENCY_UI: usize = 1 << 20;
 /// How long a wave that is not silent may lack the data.
 const PATIENCE_UI: usize = 1 << 16;
 /// Stretches overlap, so that each symbol is well inside one.
@@ -20,20 +20,6 @@ const STRIDE: usize = CALIBRATION_SYMBOLS / 2;
 const FIRST_SYMBOLS: usize = 512;
 /// A stretch in which one short word has a greater share than this gives poor levels and a poor phase.
 const MOST_MONOTONY: f64 = 0.05;
-
-/// How a meter begins to measure.
-#[derive(Clone, Debug)]
-pub(crate) struct Start {
-    pub(super) alignment: Alignment,
-    /// The position at which measuring may begin, and the instants after that which pass before it does.
-    pub(super) settled: usize,
-    pub(super) lead_in: usize,
-    /// The instants before the stretch in which the data were seen.
-    pub(super) passed: usize,
-    /// Whether the lead-in has symbols that should have been measured.
-    pub(super) skips_data: bool,
-    pub(super) late_clock: Option<usize>,
-}
 
 /// What one stretch has shown.
 struct Sighting {
@@ -217,7 +203,7 @@ impl Scout {
             inverts_by_init: plan.inverts_by_init,
         };
         let near = search(expected - hidden - early..(expected + hidden).min(now) + early);
-        let oldest = (now - MOST_LATENCY_UI as i64).max(-(STRIDE as i64));
+        let oldest = (now - MOST_LATENCY_UI as i64).max(1 - CALIBRATION_SYMBOLS as i64);
         let wide = search(oldest.min(near.firsts.start)..now + early);
 
         let mut found = near.best(&samples, &mut self.sent);

@@ -12,7 +12,7 @@ pub(crate) enum Purpose {
     PadNoise,
     Instants,
     LatchNoise,
-    RedriverNoise,
+    OutputNoise,
     Codewords,
 }
 
@@ -26,7 +26,7 @@ impl Random {
             Purpose::PadNoise => 1,
             Purpose::Instants => 2,
             Purpose::LatchNoise => 3,
-            Purpose::RedriverNoise => 5,
+            Purpose::OutputNoise => 5,
             Purpose::Codewords => 6,
         };
         Self(Xoshiro256PlusPlus::seed_from_u64(

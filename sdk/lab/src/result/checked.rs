@@ -40,7 +40,8 @@ impl Checked {
     pub(crate) fn rename_files(&mut self, renamed: impl Fn(&Path) -> PathBuf) {
         let of_findings = self.findings.iter_mut().map(|finding| &mut finding.file);
         let of_models = self.models.iter_mut();
-        let of_models = of_models.flat_map(|model| model.library.iter_mut().chain([&mut model.ibs]));
+        let of_models =
+            of_models.flat_map(|model| model.library.iter_mut().chain([&mut model.ibs]));
         for path in self.files.iter_mut().chain(of_findings).chain(of_models) {
             *path = renamed(path);
         }

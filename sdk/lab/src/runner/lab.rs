@@ -115,23 +115,32 @@ impl Lab {
 
     /// The .ibs file that the study takes for this one.
     pub(crate) fn kept_kit(&self, ibs: &Path) -> Result<PathBuf, Error> {
-        self.snapshot.as_ref().map_or(Ok(ibs.into()), |snapshot| snapshot.kit(ibs))
+        self.snapshot
+            .as_ref()
+            .map_or(Ok(ibs.into()), |snapshot| snapshot.kit(ibs))
     }
 
     /// Likewise for a file by itself.
     pub(crate) fn kept_file(&self, path: &Path) -> Result<PathBuf, Error> {
-        self.snapshot.as_ref().map_or(Ok(path.into()), |snapshot| snapshot.file(path))
+        self.snapshot
+            .as_ref()
+            .map_or(Ok(path.into()), |snapshot| snapshot.file(path))
     }
 
     /// The path that the user knows a kept file by.
     pub(crate) fn original(&self, path: &Path) -> PathBuf {
-        self.snapshot.as_ref().map_or(path.into(), |snapshot| snapshot.original(path))
+        self.snapshot
+            .as_ref()
+            .map_or(path.into(), |snapshot| snapshot.original(path))
     }
 
     pub(crate) fn origin(&self, kits: Vec<KitModel>, files: Vec<PathBuf>) -> Origin {
         let with_revision = |mut kit: KitModel| {
             let revision = kit.revision();
-            for path in [&mut kit.ibs, &mut kit.ami].into_iter().chain(&mut kit.library) {
+            for path in [&mut kit.ibs, &mut kit.ami]
+                .into_iter()
+                .chain(&mut kit.library)
+            {
                 *path = self.original(path);
             }
             (revision, kit)

@@ -63,7 +63,11 @@ impl Snapshot {
         found.unwrap_or(path.into())
     }
 
-    fn keep(&self, path: &Path, add: impl Fn(&Path) -> Result<(), Error>) -> Result<PathBuf, Error> {
+    fn keep(
+        &self,
+        path: &Path,
+        add: impl Fn(&Path) -> Result<(), Error>,
+    ) -> Result<PathBuf, Error> {
         if path.starts_with(self.folder.path()) {
             return Ok(path.into());
         }
@@ -90,7 +94,9 @@ impl Snapshot {
 }
 
 fn folder_of(file: &Path) -> &Path {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = file
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
     folder.unwrap_or(Path::new("."))
 }
 

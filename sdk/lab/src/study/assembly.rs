@@ -40,7 +40,11 @@ impl Assembly {
             .transpose()?;
         let with_copy = |path: PathBuf| Ok([path.clone(), lab.kept_file(&path)?]);
         Ok(Self {
-            copies: sim.input_files().into_iter().map(with_copy).collect::<Result<_, Error>>()?,
+            copies: sim
+                .input_files()
+                .into_iter()
+                .map(with_copy)
+                .collect::<Result<_, Error>>()?,
             sim,
             ends,
             repeaters,

@@ -36,7 +36,8 @@ impl Ends {
     /// The same, each with the end that it takes.
     pub fn seats(&self) -> Vec<(Role, KitModel)> {
         let both = [(Role::Tx, &self.tx), (Role::Rx, &self.rx)].into_iter();
-        both.filter_map(|(role, model)| Some((role, model.clone()?))).collect()
+        both.filter_map(|(role, model)| Some((role, model.clone()?)))
+            .collect()
     }
 
     pub fn at(&mut self, role: Role) -> &mut Option<KitModel> {
@@ -191,7 +192,11 @@ impl<'a> Wanted<'a> {
             Some(Kit::At(path)) => {
                 let ibs = ibs_of(path)?;
                 let choose = |ibs: &Path| KitModel::choose_in_component(ibs, role, name, component);
-                Some(read_copy(&lab.kept_kit(&ibs)?, &lab.original(&ibs), choose)?)
+                Some(read_copy(
+                    &lab.kept_kit(&ibs)?,
+                    &lab.original(&ibs),
+                    choose,
+                )?)
             }
             None => KitModel::choose(&KitModel::of_component(built, role, component)?, role, name)?,
         };

@@ -40,8 +40,13 @@ impl Lab {
 
         let mut under_test = Vec::new();
         for (role, kit) in &seats {
-            let is_named = [&subject.tx_model, &subject.rx_model].contains(&&Some(kit.name.clone()));
-            let rows = if is_named { vec![kit.name.clone()] } else { choices_of_selector(kit, *role)? };
+            let is_named =
+                [&subject.tx_model, &subject.rx_model].contains(&&Some(kit.name.clone()));
+            let rows = if is_named {
+                vec![kit.name.clone()]
+            } else {
+                choices_of_selector(kit, *role)?
+            };
             under_test.extend(rows.into_iter().map(|name| (lab.original(&kit.ibs), name)));
         }
         let kits = seats.into_iter().map(|(_, kit)| kit).collect();

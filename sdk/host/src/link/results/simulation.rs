@@ -250,7 +250,11 @@ impl fmt::Debug for Simulation {
 impl Simulation {
     /// Fails unless [the data were found](Self::data_found).
     pub fn require_data(&self) -> Result<(), Error> {
-        if self.data_found { Ok(()) } else { Err(ModelError::DataNotFound.into()) }
+        if self.data_found {
+            Ok(())
+        } else {
+            Err(ModelError::DataNotFound.into())
+        }
     }
 
     /// The last value that a model returned for a number, as in `returned("rx.dfe.taps.1")`.

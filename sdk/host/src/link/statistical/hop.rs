@@ -126,25 +126,25 @@ impl Hop {
         self.rx.uses_get_wave() && at_peak <= setup.link.samples_per_ui / 2
     }
 
-    /// That of the segment's transmitter and of both halves of each redriver in it, in UI.
+    /// That of every model in the segment but its last receiver, in UI.
     pub(crate) fn jitter_of(segment: &[Self]) -> Budget {
-        let add_redriver = |jitter: Budget, pair: &[Self]| {
+        let add_pair = |jitter: Budget, pair: &[Self]| {
             let with_input = jitter.plus(&pair[0].rx.log.facts.rx_jitter());
             with_input.plus(&pair[1].tx.log.facts.tx_jitter())
         };
         segment
             .windows(2)
-            .fold(segment[0].tx.log.facts.tx_jitter(), add_redriver)
+            .fold(segment[0].tx.log.facts.tx_jitter(), add_pair)
     }
 
-    /// A redriver's wave has no edges to move, so its jitter goes on those of the transmitter that drives it.
+    /// A wave that is passed on has no edges to move, so all jitter goes on those that its segment begins with.
     pub(crate) fn launch_with_later_jitter(hops: &mut [Self]) {
         for segment in hops.chunk_by_mut(|_, next| next.feed.is_analog()) {
             segment[0].launch_jitter = Self::jitter_of(segment);
         }
     }
 
-    /// At the output of a redriver's receiving half. What that half declares has a new value in each UI.
+    /// In the wave that its receiver passes on. What that declares has a new value in each UI.
     fn noise_onwards(&self, setup: Setup) -> Option<Colour> {
         let variance = self.rx.log.facts.noise().variance();
         let declared = (variance > 0.0).then(|| Colour::held(variance, setup.link.samples_per_ui));

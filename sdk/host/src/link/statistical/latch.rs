@@ -22,7 +22,7 @@ impl AtLatch {
             if segment.len() == count {
                 latch.sampling.edge_jitter = Hop::jitter_of(segments(hops).next().unwrap_or(hops));
             }
-            // The edges have a redriver's jitter already.
+            // The edges have the jitter of a receiver that passes its wave on.
             if hops.get(count).is_some_and(|next| next.feed.is_analog()) {
                 latch.sampling.jitter = Budget::default();
             }

@@ -4,7 +4,7 @@ use super::block::{Block, Stage};
 use super::instruments::Instruments;
 use super::pipeline::{self, Step};
 use super::source::Source;
-use super::stages::{PadNoise, Paths, Receiver, RedriverNoise, Transmitters};
+use super::stages::{OutputNoise, PadNoise, Paths, Receiver, Transmitters};
 use crate::error::Error;
 use crate::link::end::Feed;
 use crate::link::spec::Setup;
@@ -20,7 +20,7 @@ pub(crate) struct Circuit<'c> {
     noise: Option<PadNoise>,
     keeps_stimulus: bool,
     /// `None` unless the next hop takes the wave.
-    redriver_noise: Option<RedriverNoise>,
+    output_noise: Option<OutputNoise>,
 }
 
 impl Circuit<'_> {
@@ -47,7 +47,7 @@ impl Circuit<'_> {
             noise: Vec::new(),
         });
 
-        let is_redriven = hops
+        let passes_wave_on = hops
             .get(number + 1)
             .is_some_and(|next| next.feed.is_analog());
         Self {
@@ -58,9 +58,9 @@ impl Circuit<'_> {
             keeps_stimulus: hops[number..]
                 .iter()
                 .any(|later| later.feed == Feed::Stimulus),
-            redriver_noise: is_redriven.then(|| RedriverNoise {
+            output_noise: passes_wave_on.then(|| OutputNoise {
                 noise: hop.rx.log.facts.noise(),
-                random: Random::new(setup.seed(number), Purpose::RedriverNoise),
+                random: Random::new(setup.seed(number), Purpose::OutputNoise),
                 samples_per_ui: setup.link.samples_per_ui,
             }),
         }
@@ -100,7 +100,7 @@ impl Circuit<'_> {
             paths,
             noise,
             keeps_stimulus,
-            redriver_noise,
+            output_noise,
         } = self;
         let [at_tx, at_pad, at_latch] = instruments.map(Instruments::steps).unwrap_or_default();
         let samples_per_ui = setup.link.samples_per_ui;
@@ -120,11 +120,11 @@ impl Circuit<'_> {
             steps.push(Step::here(Receiver {
                 terminal: rx,
                 setup,
-                takes_ticks: redriver_noise.is_none(),
+                takes_ticks: output_noise.is_none(),
             }));
         }
         steps.extend(at_latch);
-        steps.extend(redriver_noise.as_mut().map(Step::here));
+        steps.extend(output_noise.as_mut().map(Step::here));
         steps
     }
 }

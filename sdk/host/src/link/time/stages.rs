@@ -144,15 +144,15 @@ impl Stage for PadNoise {
     }
 }
 
-/// Adds the noise that a redriver's receiving half declares to its output, with a new value in each UI.
-pub(crate) struct RedriverNoise {
+/// Adds the noise that a receiver declares to the wave that it passes on, with a new value in each UI.
+pub(crate) struct OutputNoise {
     /// As Init has it.
     pub noise: Budget,
     pub random: Random,
     pub samples_per_ui: usize,
 }
 
-impl Stage for RedriverNoise {
+impl Stage for OutputNoise {
     fn process(&mut self, block: &mut Block) -> Result<(), Error> {
         let calls = block.waves[0].chunks_mut(UI_PER_CALL * self.samples_per_ui);
         for (call, piece) in calls.enumerate() {

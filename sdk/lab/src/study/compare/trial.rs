@@ -78,7 +78,10 @@ fn failure(lab: &Lab, model: &KitModel, gigabaud: f64) -> Result<Option<Error>, 
 
     lab.require_not_stopped()?;
     let run = |assembly: Assembly| {
-        let (simulation, _) = lab.try_run(&LinkJob { assembly, is_a_row: true })??;
+        let (simulation, _) = lab.try_run(&LinkJob {
+            assembly,
+            is_a_row: true,
+        })??;
         Ok(simulation.require_data()?)
     };
     Ok(Error::of_one_run(Assembly::validated(lab, &sim).and_then(run))?.err())

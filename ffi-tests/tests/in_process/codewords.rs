@@ -1,0 +1,128 @@
+//! Codeword error rates beside their counts, and with bit multiplexing.
+
+use ami_host::{Channel, Fec, Link, Modulation, Part};
+use ffi_tests::{Kits, MATCHED, lossless};
+
+#[test]
+fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() {
+    let link = |size: &str| {
+        let link = Link::new(28e9)
+            .channel(Channel::lossy_line(3.0))
+            .fec(Fec::Kp4, 1);
+        let link = link.set("tx.Tx_Sj", size).set("tx.Tx_Sj_Frequency", "100k");
+        link.set("rx.Rx_Noise", 0.05)
+    };
+    let fec = link("0.452UI")
+        .symbols(2_000_000)
+        .run()
+        .unwrap()
+        .fec
+        .unwrap();
+    let counted = fec.failed as f64 / fec.codewords as f64;
+    assert!((10..30).contains(&fec.failed), "{fec:?}");
+    assert!(
+        (fec.codeword_error_rate.unwrap() / counted - 1.0).abs() < 0.4,
+        "{fec:?}"
+    );
+
+    // With less jitter none fails, but the histogram comes near to it. A longer run then counts failures.
+    let milder = link("0.4455UI");
+    let short = milder
+        .clone()
+        .symbols(2_000_000)
+        .run()
+        .unwrap()
+        .fec
+        .unwrap();
+    let long = milder.symbols(30_000_000).run().unwrap().fec.unwrap();
+    let counted = long.failed as f64 / long.codewords as f64;
+    println!("{short:?} {long:?}");
+    assert!(short.failed == 0 && long.failed > 0, "{short:?} {long:?}");
+    assert!(
+        (0.1..10.0).contains(&(short.codeword_error_rate.unwrap() / counted)),
+        "{short:?} for {counted}"
+    );
+}
+
+#[test]
+fn a_burst_spoils_a_symbol_of_each_pcs_lane() {
+    // Each burst is four wrong bits in a row, and each codeword has ten bursts.
+    let kits = Kits::new();
+    let link = lossless()
+        .without(Part::Analog)
+        .rx(kits.add("rx", MATCHED, ""));
+    let link = link.set("rx.habit", "flips 4, every 544").samples_per_ui(4);
+    let link = link.fec(Fec::Kp4, 1).symbols(544_000);
+
+    let mean_wrong = |lanes: usize| {
+        let fec = link.clone().bit_mux(lanes).run().unwrap().fec.unwrap();
+        let wrong: usize = fec
+            .histogram
+            .iter()
+            .enumerate()
+            .map(|(wrong, count)| wrong * count)
+            .sum();
+        wrong as f64 / fec.codewords as f64
+    };
+    // A run of b bits on one lane touches 1 + (b - 1) / 10 symbols, on average over where it begins.
+    for (lanes, expected) in [(1, 13.0), (2, 22.0), (4, 40.0)] {
+        let found = mean_wrong(lanes);
+        assert!((found - expected).abs() < 1.2, "{lanes}: {found}");
+    }
+}
+
+#[test]
+fn the_multiplexing_is_that_of_ethernet_at_the_lane_rate() {
+    for (rate, modulation, lanes) in [
+        (25.78125e9, Modulation::NRZ, 1),
+        (26.5625e9, Modulation::PAM4, 2),
+        (53.125e9, Modulation::PAM4, 4),
+        (106.25e9, Modulation::PAM4, 1),
+    ] {
+        let link = Link::new(rate)
+            .channel(Channel::lossy_line(0.0))
+            .modulation(modulation);
+        let fec = link
+            .fec(Fec::Kp4, 2)
+            .samples_per_ui(4)
+            .run()
+            .unwrap()
+            .fec
+            .unwrap();
+        assert_eq!((fec.bit_mux, fec.codewords), (lanes, 100));
+    }
+}
+
+#[test]
+fn a_short_run_foretells_what_multiplexing_costs_a_dfe() {
+    let link = crate::lab::dfe(0.85, 0.285).fec(Fec::Kp4, 2).bit_mux(4);
+    let long = link.clone().symbols(30_000_000).run().unwrap().fec.unwrap();
+    let counted = long.failed as f64 / long.codewords as f64;
+
+    let short = link
+        .clone()
+        .symbols(1_000_000)
+        .seed(1)
+        .run()
+        .unwrap()
+        .fec
+        .unwrap();
+    let plain = link
+        .bit_mux(1)
+        .symbols(1_000_000)
+        .seed(1)
+        .run()
+        .unwrap()
+        .fec
+        .unwrap();
+    println!("{short:?} {long:?} {plain:?}");
+    let rate = short.codeword_error_rate.unwrap();
+    assert!(
+        long.failed > 5 && (0.3..3.0).contains(&(rate / counted)),
+        "{short:?} for {counted}"
+    );
+    assert!(
+        plain.codeword_error_rate.unwrap() < rate / 100.0,
+        "{plain:?}"
+    );
+}
