@@ -84,7 +84,7 @@ impl Buffer {
         }))
     }
 
-    fn of_ts4file(path: PathBuf, role: Role, facts: &Facts) -> Result<Self, Error> {
+    pub(crate) fn of_ts4file(path: PathBuf, role: Role, facts: &Facts) -> Result<Self, Error> {
         let mut step = 0.0;
         let mut ohms = facts.number(Name::Rx_R).unwrap_or(f64::INFINITY);
         let mut order = Name::Rx_Port_Order;

@@ -162,7 +162,8 @@ impl Lane {
         if self.init.status != 0 {
             return Ok(self);
         }
-        Err(ModelError::InitFailed(self.init.message.clone()).into())
+        let message = self.init.message.clone();
+        Err(ModelError::InitFailed(message.filter(|text| !text.trim().is_empty())).into())
     }
 
     /// Calls GetWave on the caller's own buffer.
@@ -247,6 +248,7 @@ impl Lane {
             .min(self.clock_times.len());
         if reply.status == 0 {
             let cause = reply.output.as_deref().map(cause_in);
+            let cause = cause.filter(|text| !text.trim().is_empty());
             return Err(ModelError::GetWaveFailed(cause).into());
         }
 

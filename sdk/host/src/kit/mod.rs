@@ -28,5 +28,5 @@ pub use lane::{Call, Lane};
 pub(crate) use model::BciState;
 pub use model::Model;
 pub(crate) use probes::Probes;
-pub(crate) use returned::{OutString, out_leaves, words_of};
+pub(crate) use returned::{OutString, out_leaves, returned_values, words_of};
 pub(crate) use scratch::Scratch;

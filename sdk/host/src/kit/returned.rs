@@ -3,6 +3,7 @@
 use crate::error::{Error, ModelError};
 use ami_format::ami::{Format, Parameter};
 use ami_format::tree::Tree;
+use ami_sdk::__private::Reply;
 
 /// The leaves of an out string with their dotted paths.
 pub(crate) fn out_leaves(tree: &Tree) -> Vec<(String, &Tree)> {
@@ -28,6 +29,13 @@ pub(crate) fn words_of(leaf: &Tree) -> String {
         .map(|atom| &*atom.text)
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+/// The leaves of a call's out string, by their dotted paths. A string that is missing or malformed has none.
+pub(crate) fn returned_values(reply: &Reply) -> Vec<(String, String)> {
+    let tree = reply.output.as_deref().map(Tree::parse);
+    let leaves = tree.iter().flatten().flat_map(out_leaves);
+    leaves.map(|(path, leaf)| (path, words_of(leaf))).collect()
 }
 
 /// An out string with the function that gave it, which its faults name.

@@ -16,6 +16,8 @@ pub(crate) struct Eye {
     /// In volts at the sampling instant; the smallest of several, and 0 when closed.
     pub height: f64,
     pub width_ui: f64,
+    /// The volts that each eye spans at the sampling instant, from the lowest eye. A closed eye spans none.
+    pub spans: Vec<std::ops::Range<f64>>,
     pub errors: Errors,
     pub symbols: usize,
     pub snr_db: f64,
@@ -168,7 +170,9 @@ impl Tally {
             -MOST_SNR_DB
         };
 
+        let span = |pair: &[usize]| self.highest[pair[0]][centre]..self.lowest[pair[1]][centre];
         Eye {
+            spans: seen.windows(2).map(span).collect(),
             height: (2.0 * margins[centre]).max(0.0),
             width_ui: (open_width(&margins, centre) / centre as f64).min(1.0),
             snr_db: snr_db.clamp(-MOST_SNR_DB, MOST_SNR_DB),
