@@ -13,7 +13,7 @@ use crate::error::{Error, PlanError};
 use crate::files;
 use crate::metrics::Measured;
 use crate::result::{Correlation, Run};
-use crate::spec::{Axis, Check, Correlate, Jtol, Key, Keyed, Models, Sim, Swept, Takes};
+use crate::spec::{Axis, Check, Correlate, Jtol, Key, Keyed, Kit, Models, Sim, Swept, Takes};
 
 /// Cases that a kit must pass. It is made only from its text, so a report shows the very keys that were run.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,6 +107,17 @@ impl Plan {
         &self.cases
     }
 
+    /// Makes each case that names the kit in the folder `old` run the one in `new`.
+    #[doc(hidden)]
+    pub fn move_kit(&mut self, old: &Path, new: &Path) {
+        let old = files::resolved(old);
+        for path in self.cases.iter_mut().flat_map(Case::kit_paths) {
+            if let Ok(within) = files::resolved(path).strip_prefix(&old) {
+                *path = new.join(within);
+            }
+        }
+    }
+
     /// Its own file, and every file that its cases read but for the kits.
     pub fn input_files(&self) -> Vec<PathBuf> {
         let of_cases = self.cases.iter().flat_map(|case| match &case.work {
@@ -152,6 +163,20 @@ impl Case {
             Work::Sim(sim) => &sim.models,
             Work::Correlate(spec) => &spec.models,
         }
+    }
+
+    fn kit_paths(&mut self) -> Vec<&mut PathBuf> {
+        let (models, strobe, repeaters) = match &mut self.work {
+            Work::Sim(sim) => (&mut sim.models, sim.strobe.as_mut(), &mut sim.repeater[..]),
+            Work::Correlate(spec) => (&mut spec.models, None, &mut [][..]),
+        };
+        let kits = models.tx.iter_mut().chain(&mut models.rx).chain(strobe);
+        let paths = kits.filter_map(|kit| match kit {
+            Kit::At(path) => Some(path),
+            Kit::Ideal => None,
+        });
+        let of_repeaters = repeaters.iter_mut().map(|repeater| &mut repeater.kit);
+        paths.chain(of_repeaters).collect()
     }
 
     fn rate(&self) -> Option<f64> {
