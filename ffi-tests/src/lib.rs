@@ -7,6 +7,7 @@ mod linked;
 mod links;
 #[cfg(doctest)]
 mod manual;
+mod processes;
 mod project;
 mod released;
 mod study;
@@ -23,6 +24,7 @@ pub use linked::write_linked_kit;
 pub use links::{
     Arrival, INTERVAL, cursor_rows, cursor_text, lossless, number, touchstone, write_cursors,
 };
+pub use processes::{end_by, processes_in, wait_until};
 pub use project::Project;
 pub use released::{ReleasedLink, assert_has_fields, released_interface, released_links};
 pub use study::{assert_refused, sim, sim_spec};
@@ -211,7 +213,7 @@ pub fn wine() -> Command {
     let mut command = Command::new("wine");
     command
         .env("WINEDEBUG", "-all")
-        .env("WINEDLLOVERRIDES", "mscoree,mshtml=");
+        .env("WINEDLLOVERRIDES", "mscoree,mshtml,winemenubuilder.exe=");
     command
 }
 
@@ -412,7 +414,7 @@ pub fn flagged(report: &serde_json::Value) -> (Vec<String>, String) {
         .unwrap()
         .iter()
         .map(|model| model["checks"].as_array().unwrap());
-    assert!(of_each.len() > 0 && of_each.clone().all(|checks| checks.len() == 21));
+    assert!(of_each.len() > 0 && of_each.clone().all(|checks| checks.len() == 22));
     let flagged = || {
         of_each
             .clone()

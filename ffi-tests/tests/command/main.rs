@@ -11,6 +11,7 @@ mod probes;
 mod projects;
 mod qualify;
 mod released;
+mod signals;
 mod sim;
 mod studies;
 

@@ -3,6 +3,7 @@
 mod analog;
 mod budgets;
 mod channels;
+mod conformance;
 mod dependents;
 mod files;
 mod flows;

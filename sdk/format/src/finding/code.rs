@@ -117,6 +117,7 @@ codes! {
     "L001" MissingFile Error "A named file does not exist"
     "L002" Platform Error "A library is not for the platform its line names"
     "L003" MissingExport Error "A library lacks a function it must export"
+    "L004" Ts4file Error "A Ts4file cannot be simulated"
 }
 
 impl Code {
