@@ -140,7 +140,7 @@ fn each_mistake_is_caught_by_its_check() {
         ),
         (
             "GLITCHES_WHEN_ON",
-            &["block-size fail", "init-vs-getwave fail"],
+            &["block-size fail"],
             "with --set mode=1: in blocks of",
         ),
         (
@@ -163,6 +163,31 @@ fn each_mistake_is_caught_by_its_check() {
             "ONLY_64",
             &["defaults fail"],
             "check with --samples-per-ui 64",
+        ),
+        (
+            "FAILS_SILENTLY",
+            &["defaults fail"],
+            "AMI_Init returned 0: it gave no message",
+        ),
+        (
+            "ENDS_WITH_A_BLANK_LINE",
+            &["defaults fail"],
+            "it last printed `last words`",
+        ),
+        (
+            "CLOCK_RUNS_ON",
+            &[
+                "clock-times fail",
+                "repeatable fail",
+                "flows-agree warning",
+                "recovery warning",
+            ],
+            "when it was repeated, after it had passed and other instances had run: the tick",
+        ),
+        (
+            "NONE -DOFFSET=0.6",
+            &["flows-agree fail"],
+            "and a simulator decides at 0 V",
         ),
         ("SLOW", &["speed warning"], "ns a sample"),
     ] {
@@ -457,5 +482,5 @@ fn choosing_the_next_setting_at_another_sample_rate_is_no_mistake() {
     project
         .run("check --samples-per-ui 8 --set ctle.dfe_taps=8")
         .exits(0)
-        .says("perhaps since the model adapts");
+        .says("with the settings that Init returned held");
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 
 use ami_format::check::{Code, Severity, check_file};
+use ami_format::library::Library;
 use ffi_tests::{c_kit, fixture, ibischk, root};
 
 const IBS: &str = "link.ibs";
@@ -310,7 +311,7 @@ fn every_rule_has_a_fixture_and_a_line_in_the_manual() {
     let covered: HashSet<&str> = cases()
         .into_iter()
         .map(|case| case.0)
-        .chain(["T001", "I033"])
+        .chain(["T001", "I033", "L004"])
         .collect();
     let manual = fs::read_to_string(root().join("docs/checking.md")).unwrap();
     for code in Code::ALL {
@@ -354,4 +355,47 @@ fn a_promised_get_wave_must_be_exported() {
         matches!(&findings[..], [finding] if finding.message.contains("does not export AMI_GetWave")),
         "{findings:?}"
     );
+}
+
+#[test]
+fn each_direction_of_a_model_needs_an_ami_file_of_its_own() {
+    let kit = c_kit("-DFAULT=NONE");
+    fs::write(kit.path().join("other.ami"), fixture(AMI)).unwrap();
+    let errors_with = |rx_platform: &str, rx_file: &str| {
+        let block = format!(
+            "[Algorithmic Model]\nExecutable_Tx Linux_gcc_64 link.so link.ami\n\
+             Executable_Rx {rx_platform} link.so {rx_file}\n[End Algorithmic Model]\n[Voltage Range] 1.2 "
+        );
+        let ibs = fixture(IBS).replace("Output", "I/O\nVinl = 0.5\nVinh = 0.7");
+        fs::write(
+            kit.path().join(IBS),
+            ibs.replace("[Voltage Range] 1.2 ", &block),
+        )
+        .unwrap();
+        let findings = check_file(&kit.path().join(IBS), true).into_iter();
+        Vec::from_iter(findings.map(|finding| finding.message))
+    };
+
+    assert_eq!(errors_with("Linux_gcc_64", "other.ami"), [""; 0]);
+    for platform in ["Linux_gcc_64", "Linux_clang_64"] {
+        assert_eq!(
+            errors_with(platform, AMI),
+            ["Executable_Tx and Executable_Rx both name `link.ami`"]
+        );
+    }
+}
+
+#[test]
+fn packed_relocations_need_glibc_2_36() {
+    let glibc_with = |flags: &str| {
+        let kit = c_kit(&format!("-DFAULT=NONE {flags}"));
+        let path = kit.path().join("link.so");
+        let is_packed = String::from_utf8_lossy(&fs::read(&path).unwrap()).contains(".relr.dyn");
+        (is_packed, Library::open(&path).unwrap().glibc.unwrap())
+    };
+
+    match glibc_with("-Wl,-z,pack-relative-relocs") {
+        (false, _) => ffi_tests::skip("the linker packs no relocations", true),
+        (true, glibc) => assert_eq!(glibc, glibc_with("").1.max(vec![2, 36])),
+    }
 }

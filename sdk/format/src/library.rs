@@ -7,6 +7,9 @@ use object::{Architecture, File, Object, ObjectSymbol};
 
 use crate::error::ReadError;
 
+/// The first that reads packed relative relocations.
+const GLIBC_WITH_RELR: [u32; 2] = [2, 36];
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Library {
@@ -18,7 +21,7 @@ pub struct Library {
     pub exports: Vec<String>,
     /// The other libraries it loads, sorted.
     pub needs: Vec<String>,
-    /// The newest glibc symbol version it needs, which is the oldest glibc it loads on.
+    /// The oldest glibc that it loads on.
     pub glibc: Option<Vec<u32>>,
 }
 
@@ -85,16 +88,20 @@ impl Library {
             {
                 self.needs.push(text(entry.string(endian, strings)?));
             }
+            // Some linkers pack relocations without naming the version. An older loader then skips them, and crashes.
+            if entries
+                .iter()
+                .any(|entry| entry.d_tag(endian) == object::elf::DT_RELR)
+            {
+                self.glibc = Some(GLIBC_WITH_RELR.into());
+            }
         }
         if let Some((mut files, link)) = sections.gnu_verneed(endian, data)? {
             let strings = sections.strings(endian, data, link)?;
             while let Some((_, mut versions)) = files.next()? {
                 while let Some(version) = versions.next()? {
                     let name = text(version.name(endian, strings)?);
-                    let parts = name
-                        .strip_prefix("GLIBC_")
-                        .and_then(|v| v.split('.').map(|n| n.parse().ok()).collect());
-                    self.glibc = self.glibc.take().max(parts);
+                    self.glibc = self.glibc.take().max(glibc_with(&name));
                 }
             }
         }
@@ -139,6 +146,14 @@ impl Library {
             .iter()
             .map(String::as_str)
             .filter(move |name| !is_system(name))
+    }
+}
+
+/// The first glibc that has the symbol version `name`.
+fn glibc_with(name: &str) -> Option<Vec<u32>> {
+    match name.strip_prefix("GLIBC_")? {
+        "ABI_DT_RELR" => Some(GLIBC_WITH_RELR.into()),
+        number => number.split('.').map(|part| part.parse().ok()).collect(),
     }
 }
 

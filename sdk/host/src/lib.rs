@@ -44,7 +44,7 @@ mod signal;
 
 pub use channel::{Channel, Ports};
 #[doc(hidden)]
-pub use conformance::{Answer, Datasheet, Failure, Family, Task, Trial};
+pub use conformance::{Answer, Datasheet, Failure, Family, Task, Trial, check_files};
 pub use conformance::{Conformance, Outcome, Report, Verdict};
 pub use error::{
     ChannelError, Error, FileKind, KitError, Limit, ModelError, SettingError, Trespass,

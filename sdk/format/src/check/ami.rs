@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::named::{check_supporting_files, unreadable};
+use super::named::{Ts4fileJudge, check_supporting_files, check_ts4files, unreadable};
 use crate::ami::{AmiFile, Role};
 use crate::finding::{Finding, Findings};
 use crate::text::TextFile;
@@ -11,6 +11,7 @@ pub(super) fn check_ami(
     path: &Path,
     role: Option<Role>,
     strict: bool,
+    judge: &Ts4fileJudge,
 ) -> (Option<AmiFile>, Vec<Finding>) {
     let file = match TextFile::open(path) {
         Ok(file) => file,
@@ -21,6 +22,7 @@ pub(super) fn check_ami(
     let ami = AmiFile::read_and_check(file.text(), role, &mut findings);
     if let Some(ami) = &ami {
         check_supporting_files(ami, path, &mut findings);
+        check_ts4files(ami, role, path, judge, &mut findings);
     }
     (ami, findings.locate(path, file.text(), strict))
 }

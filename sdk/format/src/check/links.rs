@@ -1,12 +1,12 @@
 //! The files that an .ibs or an .ami names: they exist, and the libraries are what their lines say.
 
 use crate::ami::reserved::Name;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::ami::check_ami;
-use super::named::existing;
-use crate::ami::AmiFile;
+use super::named::{Ts4fileJudge, existing};
+use crate::ami::{AmiFile, Role};
 use crate::error::ReadError;
 use crate::finding::{Code, Finding, Findings};
 use crate::ibs::{Document, Executable};
@@ -18,12 +18,15 @@ pub(super) fn check_named_files(
     document: &Document,
     path: &Path,
     strict: bool,
+    judge: &Ts4fileJudge,
     findings: &mut Findings,
 ) -> Vec<Finding> {
     let mut of_other_files = Vec::new();
     let (mut amis, mut libraries) = (HashMap::new(), HashMap::new());
     let repeater_models = document.repeater_receivers();
-    for executable in document.executables() {
+    let executables = document.executables();
+    check_one_file_for_each_end(&executables, findings);
+    for executable in executables {
         let ami = amis
             .entry((
                 executable.ami.clone(),
@@ -31,7 +34,7 @@ pub(super) fn check_named_files(
             ))
             .or_insert_with(|| {
                 let ami_path = existing(path, &executable.ami, &executable.ami_span, findings)?;
-                let (ami, found) = check_ami(&ami_path, executable.role, strict);
+                let (ami, found) = check_ami(&ami_path, executable.role, strict, judge);
                 of_other_files.extend(found);
                 ami
             });
@@ -78,6 +81,30 @@ pub(super) fn check_named_files(
         }
     }
     of_other_files
+}
+
+/// IBIS 7.0, 10.1.2. The library may be the same, and it then tells the direction by its parameters.
+fn check_one_file_for_each_end(executables: &[Executable], findings: &mut Findings) {
+    let at = |role: Role| {
+        executables
+            .iter()
+            .filter(move |line| line.role == Some(role))
+    };
+    // Windows does not tell capitals from small letters.
+    let key = |line: &Executable| (line.model.clone(), line.ami.to_ascii_lowercase());
+    let mut of_transmitters: HashSet<_> = at(Role::Tx).map(key).collect();
+
+    for line in at(Role::Rx).filter(|line| of_transmitters.remove(&key(line))) {
+        findings.add(
+            Code::Executable,
+            line.ami_span.clone(),
+            format!(
+                "Executable_Tx and Executable_Rx both name `{}`",
+                excerpt(&line.ami)
+            ),
+            "give each direction an .ami file of its own; they may share the library",
+        );
+    }
 }
 
 fn check_library(

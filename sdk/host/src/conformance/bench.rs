@@ -4,11 +4,14 @@ use crate::error::{Error, ModelError};
 use ami_format::ami::Role;
 use ami_sdk::Timing;
 
-use crate::kit::{Call, Lane, Model, Settings};
+use crate::kit::{Call, Choices, Corner, Facts, Lane, Model, Settings};
 use crate::signal::{Convolver, Modulation, Symbols};
 
 /// The length of an impulse response.
 const SPAN_UI: f64 = 96.0;
+/// A latency that the comparisons allow for by themselves, and the longest that they wait for.
+pub(super) const SHORT_LATENCY_UI: usize = 8;
+const LONGEST_LATENCY_UI: usize = 8192;
 
 #[derive(Clone)]
 pub(super) struct Bench<'a> {
@@ -90,6 +93,29 @@ impl<'a> Bench<'a> {
         self.model.input(&self.all_settings())
     }
 
+    /// The reserved parameters as they stand before Init, with those that Resolve gives.
+    pub(super) fn facts(&self) -> Result<Facts, Error> {
+        let Self { model, timing, .. } = self;
+        let role = model.role.unwrap_or(Role::Rx);
+        let symbol_time = timing.symbol_time();
+        let settings = self.all_settings();
+        let mut facts = Choices::new(
+            Some(&model.ami),
+            role,
+            &settings,
+            Corner::Typical,
+            symbol_time,
+        )?
+        .facts;
+
+        if model.has_resolve() {
+            for (path, text) in model.resolve(&self.input()?, symbol_time)?.values {
+                facts.absorb_resolved(&path, &text);
+            }
+        }
+        Ok(facts)
+    }
+
     /// Init, whether or not it succeeds.
     pub(super) fn try_init(&self, columns: &[Vec<f64>]) -> Result<Lane, Error> {
         let input = self.input()?;
@@ -137,25 +163,80 @@ impl<'a> Bench<'a> {
         Ok(self.model.role != Some(Role::Tx) && ticks_of(1)? != ticks_of(2)?)
     }
 
-    /// Whether GetWave's answer to a sum is the sum of its answers. Adaptation and decisions break this too.
+    /// The part of the answer to `wave` that changes its sign with `wave`, from instances whose Init got `channel`.
+    ///
+    /// That leaves out the noise and the offset that a model adds, since each instance repeats them.
+    pub(super) fn signal_in_answer(
+        &self,
+        channel: &[f64],
+        wave: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let answer = |wave: &[f64]| {
+            let mut lane = self.init_on(&[channel.into()])?;
+            self.feed(&mut lane, wave, &[usize::MAX])
+        };
+        let upright = answer(wave)?.wave;
+        let inverted = answer(&scaled(wave, -1.0))?.wave;
+        let pairs = upright.iter().zip(inverted);
+        Ok(pairs.map(|(a, b)| (a - b) / 2.0).collect())
+    }
+
+    /// As `signal_in_answer`, with a long latency cut down to a short one.
+    pub(super) fn signal_once_it_comes(
+        &self,
+        channel: &[f64],
+        wave: &[f64],
+    ) -> Result<Vec<f64>, Error> {
+        let signal = self.signal_in_answer(channel, wave)?;
+        let onset = |samples: &[f64]| {
+            let floor = 1e-6 * peak(samples);
+            samples.iter().position(|sample| sample.abs() > floor)
+        };
+        let early = onset(wave).unwrap_or(0);
+        if onset(&signal).is_some_and(|onset| onset < early + SHORT_LATENCY_UI * self.ui()) {
+            return Ok(signal);
+        }
+
+        let longer = [wave, &vec![0.0; LONGEST_LATENCY_UI * self.ui()]].concat();
+        let signal = self.signal_in_answer(channel, &longer)?;
+        let latency = onset(&signal).unwrap_or(0).saturating_sub(early);
+        let skipped = latency.saturating_sub(SHORT_LATENCY_UI / 2 * self.ui());
+        Ok(signal.into_iter().skip(skipped).take(wave.len()).collect())
+    }
+
+    /// Whether GetWave is a filter, apart from what it adds. Compression, adaptation and decisions break this.
     pub(super) fn is_linear(&self) -> Result<bool, Error> {
-        let [first, second] = [1, 2].map(|seed| self.wave(256, seed));
+        self.is_linear_at(1.0)
+    }
+
+    /// The same at a share of the usual swing.
+    pub(super) fn is_linear_at(&self, swing: f64) -> Result<bool, Error> {
+        if !self.model.has_get_wave() {
+            return Ok(false);
+        }
+        let [first, second] = [1, 2].map(|seed| scaled(&self.wave(256, seed), swing));
         let mix = |first: &[f64], second: &[f64]| {
             let pairs = first.iter().zip(second);
             pairs.map(|(a, b)| 0.25 * a + 0.75 * b).collect::<Vec<_>>()
         };
-        let expected = mix(&self.answer(&first)?.wave, &self.answer(&second)?.wave);
-        Ok(self.model.has_get_wave()
-            && difference(&expected, &self.answer(&mix(&first, &second))?.wave) < 1e-4)
+        let channel = self.channel();
+        let signal = |wave: &[f64]| self.signal_in_answer(&channel, wave);
+        let expected = mix(&signal(&first)?, &signal(&second)?);
+        Ok(difference(&expected, &signal(&mix(&first, &second))?) < 1e-4)
     }
 }
 
 /// A low-pass channel with a few postcursors, the same in time at any sample rate.
 pub(super) fn smooth_channel(timing: Timing) -> Vec<f64> {
+    channel_of_width(timing, 1.0)
+}
+
+/// The same, `width` times as slow.
+pub(super) fn channel_of_width(timing: Timing, width: f64) -> Vec<f64> {
     let (ui, samples) = (timing.symbol_time(), timing.samples_per_ui());
     let gamma =
         |time: f64, scale: f64| (time / scale).powi(3) * (-time / scale).exp() / (6.0 * scale);
-    let response = |time: f64| 0.6 * gamma(time, 0.12) + 0.3 * gamma(time, 0.5);
+    let response = |time: f64| 0.6 * gamma(time, 0.12 * width) + 0.3 * gamma(time, 0.5 * width);
     (0..(SPAN_UI * samples) as usize)
         .map(|row| response((row as f64 / samples - 4.0).max(0.0)) / ui)
         .collect()
@@ -184,6 +265,10 @@ impl Run {
             .flat_map(|call| call.ticks.iter().copied())
             .collect()
     }
+}
+
+pub(super) fn scaled(samples: &[f64], gain: f64) -> Vec<f64> {
+    samples.iter().map(|sample| gain * sample).collect()
 }
 
 pub(super) fn peak(samples: &[f64]) -> f64 {

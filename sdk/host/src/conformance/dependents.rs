@@ -2,12 +2,14 @@
 
 use crate::error::Error;
 use ami_format::ami::reserved::Name;
+use ami_format::ibs::is_inside_folder;
 use std::path::Path;
 
 use super::bench::Bench;
 use super::calls::exercise;
 use super::report::{Failure, Finding, fail, pass, skip, warn};
 use super::settings::extreme_settings;
+use super::ts4file;
 use super::variants::as_flags;
 use crate::kit::{Lane, Resolved};
 
@@ -73,16 +75,18 @@ fn resolved(bench: &Bench, input: &str) -> Result<Resolved, Failure> {
         fail!("AMI_Resolve wrote into AMI_parameters_in, which Init gets next");
     }
 
-    let is_absent =
-        |file: &str| model.folder != "." && !Path::new(&model.folder).join(file).is_file();
-    match resolved
-        .values
-        .iter()
-        .find(|(path, file)| path == Name::Ts4file.text() && is_absent(file))
-    {
-        Some((_, file)) => fail!(
-            "AMI_Resolve picks the Ts4file {file}, which the kit lacks; ship it, as this SDK does with each file in that parameter's list"
-        ),
-        None => Ok(resolved),
+    let mut values = resolved.values.iter();
+    let ts4file = values.find(|(path, _)| path == Name::Ts4file.text());
+    if let Some((_, file)) = ts4file.filter(|_| model.folder != ".") {
+        let path = Path::new(&model.folder).join(file);
+        if !is_inside_folder(file) || !path.is_file() {
+            fail!(
+                "AMI_Resolve picks the Ts4file {file}, which the kit lacks; ship it, as this SDK does with each file in that parameter's list"
+            );
+        }
+        if let Some(refusal) = ts4file::refusal(&model.ami, model.role, &path, bench.timing) {
+            fail!("{}; {}", refusal.cause, refusal.fix);
+        }
     }
+    Ok(resolved)
 }

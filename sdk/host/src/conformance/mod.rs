@@ -7,6 +7,7 @@ mod clock_input;
 mod datasheet;
 mod dependents;
 mod flows;
+mod held;
 mod independence;
 mod platforms;
 mod recovery;
@@ -14,9 +15,12 @@ mod repeater;
 mod report;
 mod resources;
 mod responses;
+mod sample_rate;
 mod settings;
 mod settled;
+mod thresholds;
 mod training;
+mod ts4file;
 mod variants;
 
 use std::fmt::Display;
@@ -30,6 +34,7 @@ pub use datasheet::{Datasheet, Family};
 pub use platforms::{Answer, Trial};
 pub use report::{Failure, Outcome, Report, Verdict};
 use serde::{Deserialize, Serialize};
+pub use ts4file::check_files;
 
 use crate::error::{Error, Limit, ModelError};
 use crate::kit::{Model, Settings};
@@ -37,7 +42,7 @@ use crate::kit::{Model, Settings};
 type Check = fn(&Bench) -> Finding;
 
 /// Each check, and the most variants of the settings that it is repeated at.
-const CHECKS: [(&str, Check, usize); 21] = [
+const CHECKS: [(&str, Check, usize); 22] = [
     ("defaults", calls::defaults, 0),
     ("extremes", settings::extremes, 0),
     ("out-of-range", settings::out_of_range, 0),
@@ -48,13 +53,14 @@ const CHECKS: [(&str, Check, usize); 21] = [
     ("instances", independence::instances, usize::MAX),
     ("block-size", independence::block_size, usize::MAX),
     ("init-state", independence::init_state, usize::MAX),
-    ("sample-rate", responses::sample_rate, usize::MAX),
+    ("sample-rate", sample_rate::sample_rate, usize::MAX),
     (
         "init-vs-getwave",
         responses::init_against_get_wave,
         usize::MAX,
     ),
     ("flows-agree", flows::flows_agree, 0),
+    ("thresholds", thresholds::thresholds, 0),
     ("recovery", recovery::recovery, 0),
     ("aggressors", responses::aggressors, usize::MAX),
     ("resolve", dependents::resolve, 0),
@@ -226,15 +232,20 @@ fn run_at_variants(check: Check, bench: &Bench, most: usize) -> Finding {
     }
 
     let failure_at = |variant: &Settings| {
-        let flags = variants::as_flags(&[&bench.settings[..], variant].concat());
-        let announce = |step: &str| (bench.announce)(format!("with {flags} {step}").trim_end());
+        let case = if variant.is_empty() {
+            "when it was repeated, after it had passed and other instances had run".into()
+        } else {
+            let flags = variants::as_flags(&[&bench.settings[..], variant].concat());
+            format!("with {flags}")
+        };
+        let announce = |step: &str| (bench.announce)(format!("{case} {step}").trim_end());
         announce("");
         let cause = check(&Bench {
             announce: &announce,
             ..bench.exploring(variant.clone())
         })
         .err();
-        cause.map(|cause| format!("with {flags}: {cause}"))
+        cause.map(|cause| format!("{case}: {cause}"))
     };
 
     let mut variants = variants::choose(bench);

@@ -3,10 +3,9 @@
 use crate::error::Error;
 use ami_format::ami::Role;
 
-use super::bench::Bench;
+use super::bench::{Bench, scaled};
 use super::report::{Finding, NO_GET_WAVE, pass, skip, warn};
-use super::settled::{self, Lead, Signal};
-use crate::measure::Eye;
+use super::settled::{self, Lead, Settled, Signal};
 
 /// The losses that are tried, until the receiver has no error when Init is told the truth.
 const LOSSES_DB: [f64; 3] = [18.0, 10.0, 4.0];
@@ -35,7 +34,7 @@ pub(super) fn recovery(bench: &Bench) -> Finding {
     if !has_clock && bench.is_linear()? {
         return skip("nothing adapts in GetWave");
     }
-    let eye_of = |name: &str, told: &[f64], signal: &Signal| -> Result<Eye, Error> {
+    let eye_of = |name: &str, told: &[f64], signal: &Signal| -> Result<Settled, Error> {
         let announce = |_: &str| (bench.announce)(&format!("with {name}"));
         let bench = &Bench {
             announce: &announce,
@@ -50,19 +49,17 @@ pub(super) fn recovery(bench: &Bench) -> Finding {
             channel: behind_transmitter(bench, &settled::line(bench, loss_db)?),
             ..Signal::default()
         };
-        if !eye_of("a lossy line", &truth.channel, &truth)
-            .is_ok_and(|eye| eye.errors.at_slicer == 0)
-        {
+        if !eye_of("a lossy line", &truth.channel, &truth).is_ok_and(|eye| eye.wrong == 0.0) {
             continue;
         }
 
         let disturbances = disturbances(bench, loss_db, &truth, has_clock)?;
         let failure =
             |Disturbance { name, told, signal }: &Disturbance| match eye_of(name, told, signal) {
-                Ok(eye) if eye.errors.at_slicer == 0 => None,
+                Ok(eye) if eye.wrong == 0.0 => None,
                 Ok(eye) => Some(format!(
                     "{name} ({:.2}% of the symbols wrong)",
-                    100.0 * eye.errors.at_slicer as f64 / eye.symbols as f64
+                    100.0 * eye.wrong
                 )),
                 Err(cause) => Some(format!("{name} ({cause})")),
             };
@@ -110,7 +107,6 @@ fn disturbances(
         change(&mut disturbance.signal);
         disturbance
     };
-    let scaled = |gain: f64| truth.channel.iter().map(|sample| gain * sample).collect();
     let shorter_line = settled::line(bench, 0.7 * loss_db)?;
 
     let mut all = vec![
@@ -119,8 +115,8 @@ fn disturbances(
             "loss upstream of a redriver",
             behind_transmitter(bench, &shorter_line),
         ),
-        misinformed("half the swing", scaled(2.0)),
-        misinformed("twice the swing", scaled(0.5)),
+        misinformed("half the swing", scaled(&truth.channel, 2.0)),
+        misinformed("twice the swing", scaled(&truth.channel, 0.5)),
         surprised("silence first", &|signal| signal.lead = Lead::Silence),
         surprised("bare NRZ first", &|signal| signal.lead = Lead::BareData),
     ];

@@ -1,6 +1,6 @@
 //! Whether each half of a repeater gives and takes what its kind needs.
 
-use super::bench::{Bench, difference};
+use super::bench::{Bench, difference, scaled};
 use super::report::{Finding, fail, pass, skip, warn};
 use ami_format::ami::reserved::Name;
 
@@ -39,13 +39,9 @@ fn keeps_amplitude(bench: &Bench, is_redriven: bool) -> Finding {
     }
 
     let wave = bench.convolve(bench.stimulus(256, 1), &bench.channel());
-    let answer = |scale: f64| {
-        bench
-            .answer(&wave.iter().map(|volts| scale * volts).collect::<Vec<_>>())
-            .map(|run| run.wave)
-    };
+    let answer = |scale: f64| bench.signal_in_answer(&bench.channel(), &scaled(&wave, scale));
     let (whole, half) = (answer(SMALL)?, answer(SMALL / 2.0)?);
-    let doubled: Vec<f64> = half.iter().map(|volts| 2.0 * volts).collect();
+    let doubled = scaled(&half, 2.0);
 
     if difference(&whole, &doubled) <= 0.1 {
         return pass("a redriver whose output follows the amplitude of a small analog wave");
@@ -57,6 +53,6 @@ fn keeps_amplitude(bench: &Bench, is_redriven: bool) -> Finding {
         );
     }
     warn(format!(
-        "{fault}, as in a redriver that limits, adapts or has an offset; the statistical flow cannot show that"
+        "{fault}, as in a redriver that limits or adapts; the statistical flow cannot show that"
     ))
 }

@@ -1,15 +1,16 @@
 //! Runs a model until it has settled, and measures its eye against the symbols that were sent.
 
+use std::ops::Range;
+
 use crate::error::Error;
 use crate::measure::Counting;
 use crate::signal::{Clock, Coding};
 use ami_format::ami::Role;
 use ami_format::ami::reserved::Name;
-use ami_format::tree::Tree;
 
-use super::bench::{Bench, require_finite};
+use super::bench::{Bench, require_finite, scaled};
 use crate::channel::Cascade;
-use crate::kit::Lane;
+use crate::kit::{Lane, Settings, returned_values};
 use crate::measure::{Eye, EyeMeter, MeterPlan, Sampling, Slicer};
 use crate::signal::{Budget, Convolver, Modulation, Purpose, Random, Stimulus, Symbols, Term};
 
@@ -41,6 +42,31 @@ pub(super) struct Signal {
     pub lead: Lead,
 }
 
+/// What the checks read of a measured eye.
+pub(super) struct Settled {
+    /// In volts, and 0 when closed.
+    pub height: f64,
+    pub snr_db: f64,
+    /// The share of the symbols that were decided wrongly.
+    pub wrong: f64,
+    /// The volts that each eye spans, from the lowest eye.
+    pub eyes: Vec<Range<f64>>,
+    /// The values that the model returned, the latest last.
+    pub returned: Settings,
+}
+
+impl Settled {
+    fn new(eye: Eye, returned: Settings) -> Self {
+        Self {
+            height: eye.height,
+            snr_db: eye.snr_db,
+            wrong: eye.errors.at_slicer as f64 / eye.symbols as f64,
+            eyes: eye.spans,
+            returned,
+        }
+    }
+}
+
 pub(super) fn is_too_slow(bench: &Bench) -> Option<String> {
     let ignored = bench.model.count(Name::Ignore_Bits);
     (ignored > MOST_IGNORED)
@@ -59,7 +85,7 @@ pub(super) fn by_get_wave(
     lane: &mut Lane,
     signal: &Signal,
     uses_ticks: bool,
-) -> Result<Eye, Error> {
+) -> Result<Settled, Error> {
     let ignored = bench.model.count(Name::Ignore_Bits).max(LEAST_IGNORED);
     let lead_samples = send_lead(bench, lane, signal.lead, ignored)?;
 
@@ -68,14 +94,16 @@ pub(super) fn by_get_wave(
     let is_transmitter = bench.model.role == Some(Role::Tx);
     let instant_of = |tick: &f64| tick / interval + bench.ui() as f64 / 2.0 - lead_samples as f64;
 
-    measure(bench, signal.ppm, ignored, Budget::default(), |wave| {
+    let mut returned = returned_values(&lane.init);
+    let eye = measure(bench, signal.ppm, ignored, Budget::default(), |wave| {
         if !is_transmitter {
             channel.process(wave);
         }
         let mut instants = Vec::new();
         for piece in wave.chunks_mut(UI_PER_CALL * bench.ui()) {
-            let ticks = lane.get_wave(piece)?.ticks;
-            instants.extend(ticks.iter().filter(|_| uses_ticks).map(instant_of));
+            let call = lane.get_wave(piece)?;
+            returned.extend(returned_values(&call.reply));
+            instants.extend(call.ticks.iter().filter(|_| uses_ticks).map(instant_of));
         }
         if is_transmitter {
             channel.process(wave);
@@ -83,17 +111,43 @@ pub(super) fn by_get_wave(
 
         require_finite(wave, "the wave from GetWave")?;
         Ok(instants)
-    })
+    })?;
+    Ok(Settled::new(eye, returned))
+}
+
+/// The eye after GetWave, less what does not change its sign with the data: the model's own noise, and any offset.
+pub(super) fn without_noise(bench: &Bench, channel: &[f64]) -> Result<Settled, Error> {
+    let ignored = bench.model.count(Name::Ignore_Bits).max(LEAST_IGNORED);
+    let mut upright = bench.init_on(&[channel.into()])?;
+    let mut inverted = bench.init_on(&[channel.into()])?;
+    let mut channel = Convolver::new(channel, bench.timing.sample_interval());
+    let is_transmitter = bench.model.role == Some(Role::Tx);
+
+    let eye = measure(bench, 0.0, ignored, Budget::default(), |wave| {
+        if !is_transmitter {
+            channel.process(wave);
+        }
+        let mut mirror = scaled(wave, -1.0);
+        upright.get_wave(wave)?;
+        inverted.get_wave(&mut mirror)?;
+        for (volts, mirrored) in wave.iter_mut().zip(mirror) {
+            *volts = (*volts - mirrored) / 2.0;
+        }
+        if is_transmitter {
+            channel.process(wave);
+        }
+        Ok(Vec::new())
+    })?;
+    Ok(Settled::new(eye, Settings::new()))
 }
 
 /// The eye of the same symbols through the response that Init returned, with the noise that it returned.
-pub(super) fn by_init(bench: &Bench, lane: &Lane) -> Result<Eye, Error> {
-    let returned = lane
-        .init
-        .output
-        .as_deref()
-        .and_then(|text| Tree::parse(text).ok());
-    let sigma = |name: Name| returned.as_ref()?.child(name.text())?.number();
+pub(super) fn by_init(bench: &Bench, lane: &Lane) -> Result<Settled, Error> {
+    let returned = returned_values(&lane.init);
+    let sigma = |name: Name| {
+        let (_, text) = returned.iter().find(|(path, _)| path == name.text())?;
+        text.parse().ok()
+    };
     let noise = Budget::new(
         sigma(Name::Rx_GaussianNoise)
             .or(sigma(Name::Rx_Noise))
@@ -101,10 +155,11 @@ pub(super) fn by_init(bench: &Bench, lane: &Lane) -> Result<Eye, Error> {
     );
 
     let mut response = Convolver::new(&lane.columns[0], bench.timing.sample_interval());
-    measure(bench, 0.0, LEAST_IGNORED, noise, |wave| {
+    let eye = measure(bench, 0.0, LEAST_IGNORED, noise, |wave| {
         response.process(wave);
         Ok(Vec::new())
-    })
+    })?;
+    Ok(Settled::new(eye, returned))
 }
 
 /// Gives the number of samples that were sent.

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use ami_format::ami::AmiFile;
 use ami_format::ami::reserved::Name;
-use ami_format::check::check_file;
 use ami_format::ibs::FileKind;
 use ami_host::kit::{KitModel, Settings};
-use ami_host::{Conformance, Outcome, Task, Verdict};
+use ami_host::{Conformance, Outcome, Task, Verdict, check_files};
 use serde::{Deserialize, Serialize};
 
 use super::subject::Subject;
@@ -63,7 +62,7 @@ impl Lab {
 
         for path in &checked.files {
             self.require_not_stopped()?;
-            let findings = check_file(path, check.rigour.strict);
+            let findings = check_files(path, check.rigour.strict, check.rigour.rate);
             findings
                 .iter()
                 .for_each(|finding| self.tell(Progress::Finding(finding)));
