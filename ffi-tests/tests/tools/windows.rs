@@ -1,8 +1,10 @@
 //! The check that runs a kit's DLL.
 
-use std::process::Command;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::process::{Command, Stdio};
 
-use ffi_tests::{c_kit, cli, edit, has_tool, root, run};
+use ffi_tests::{c_kit, cli, edit, end_by, has_tool, processes_in, root, run, wait_until};
 use serde_json::Value;
 
 const MINGW: &str = "x86_64-w64-mingw32-gcc";
@@ -77,4 +79,57 @@ fn a_dll_that_differs_from_its_so_is_caught() {
             .unwrap()
             .starts_with("the DLL was not run: Wine is not installed")
     );
+}
+
+#[test]
+#[ignore = "it needs Wine; .ci/run includes it"]
+fn wine_leaves_the_users_menus_alone_and_its_host_ends_with_the_command() {
+    if !has_tool(MINGW, &["--version"]) || !has_tool("wine", &["--version"]) {
+        return;
+    }
+    let kit = kit_with_dll("HANGS", WINDOWS);
+    let temporary = tempfile::tempdir().unwrap();
+
+    // Not every build of Wine runs its menu builder, so a script in front of it notes what it is told.
+    let script = kit.path().join("wine");
+    let notes = kit.path().join("overrides");
+    let path = std::env::var("PATH").unwrap();
+    let text = format!(
+        "#!/bin/sh\necho \"$WINEDLLOVERRIDES\" > {notes:?}\nPATH='{path}' exec wine \"$@\"\n"
+    );
+    fs::write(&script, text).unwrap();
+    fs::set_permissions(script, fs::Permissions::from_mode(0o755)).unwrap();
+
+    // Debian's Wine keeps its server's socket in TMPDIR, so this one must not share a prefix with other tests.
+    let prefix = kit.path().join("prefix");
+    let own_wine = [("WINEPREFIX", &*prefix), ("TMPDIR", temporary.path())];
+    let mut check = cli!().command(kit.path());
+    check
+        .args(["check", "link.ibs"])
+        .env("PATH", format!("{}:{path}", kit.path().display()))
+        .envs(own_wine);
+    let mut child = check.stdout(Stdio::null()).spawn().unwrap();
+
+    let hosts = || {
+        let mut running = processes_in(temporary.path());
+        running.retain(|line| line.starts_with("host.exe"));
+        running.len()
+    };
+    let has_answered = |folder: fs::DirEntry| folder.path().join("answered").exists();
+    wait_until(|| {
+        temporary
+            .path()
+            .read_dir()
+            .unwrap()
+            .flatten()
+            .any(has_answered)
+    });
+    assert_eq!(hosts(), 1);
+    end_by(9, &mut child);
+    wait_until(|| hosts() == 0);
+    run(Command::new("wineserver").arg("--wait").envs(own_wine)).exits(0);
+
+    let overrides = fs::read_to_string(notes).unwrap();
+    let mut switched_off = overrides.trim().strip_suffix('=').unwrap().split(',');
+    assert!(switched_off.any(|name| name == "winemenubuilder.exe"));
 }

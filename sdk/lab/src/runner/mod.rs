@@ -2,6 +2,7 @@
 
 mod job;
 mod lab;
+mod lifeline;
 mod progress;
 mod worker;
 

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use wait_timeout::ChildExt;
 
 use super::job::{Job, Step, Watcher};
+use super::lifeline;
 use crate::error::{Crash, Ending, Error};
 
 /// A worker's first argument. It has the version, so that no other reads a job.
@@ -27,6 +28,7 @@ const FOLDER_FAILED: i32 = 74;
 /// The worker's side. Gives its exit status.
 pub fn serve<J: Job>(folder: &Path) -> i32 {
     let serve = || {
+        lifeline::watch(folder).ok()?;
         let job: J = postcard::from_bytes(&fs::read(folder.join(JOB)).ok()?).ok()?;
         let steps = File::create(folder.join(STEPS)).ok()?;
         let hear = |step: Step| drop((&steps).write_all(step.to_line().as_bytes()));
@@ -54,6 +56,7 @@ impl Worker<'_> {
         let folder = temporary.path();
         let job = postcard::to_allocvec(job).map_err(|_| Error::PathNotUnicode)?;
         fs::write(folder.join(JOB), job).map_err(|_| Error::TemporaryFolder)?;
+        let _lifeline = lifeline::hold(folder).map_err(|_| Error::TemporaryFolder)?;
 
         let mut child = self.start(J::NAME, folder)?;
         let mut steps = Steps::default();
@@ -76,7 +79,7 @@ impl Worker<'_> {
         let output = result.and_then(|bytes| postcard::from_bytes(&bytes).ok());
         Ok(output.ok_or_else(|| Crash {
             ending: self.ending(status),
-            step: steps.last.map(|step| shortened(&step.words)),
+            step: steps.last.and_then(|step| shortened(&step.words)),
             last_words: last_line(&folder.join(ERRORS)),
         }))
     }
@@ -169,12 +172,12 @@ impl Steps {
 
 fn last_line(path: &Path) -> Option<String> {
     let bytes = fs::read(path).ok()?;
-    String::from_utf8_lossy(&bytes)
-        .lines()
-        .next_back()
-        .map(shortened)
+    let text = String::from_utf8_lossy(&bytes);
+    text.lines().rev().find_map(shortened)
 }
 
-fn shortened(line: &str) -> String {
-    line.chars().take(200).collect()
+/// `None` for a line without words.
+fn shortened(line: &str) -> Option<String> {
+    let words: String = line.trim().chars().take(200).collect();
+    (!words.is_empty()).then_some(words)
 }

@@ -71,12 +71,13 @@ static void run_trial(HMODULE library, char *input) {
     if (!init || (samples && !get_wave)) fail("it does not export ", init ? "AMI_GetWave" : "AMI_Init");
     step = "AMI_Init";
     if (!init(impulse, rows, columns - 1, sample_interval, symbol_time, input, &output, &memory, &message))
-        fail("AMI_Init failed: ", message);
+        fail("AMI_Init failed: ", message && *message ? message : "it gave no message");
     if (samples) {
         for (long slot = 0; slot < samples + 8; slot++) ticks[slot] = -1;
         output = NULL;
         step = "AMI_GetWave";
-        if (!get_wave(wave, samples, ticks, &output, memory)) fail("AMI_GetWave failed: ", output);
+        if (!get_wave(wave, samples, ticks, &output, memory))
+            fail("AMI_GetWave failed: ", output && *output ? output : "it gave no out string");
         while (tick_count < samples && ticks[tick_count] >= 0) tick_count++;
     }
 
@@ -102,7 +103,24 @@ static LONG WINAPI on_crash(EXCEPTION_POINTERS *crash) {
     return EXCEPTION_EXECUTE_HANDLER;
 }
 
+/* Nothing is ever sent to the standard input, so the read ends only when the command has. */
+static DWORD WINAPI end_with_command(void *input) {
+    char byte;
+    DWORD count;
+    ReadFile(input, &byte, 1, &count, NULL);
+    return TerminateProcess(GetCurrentProcess(), 5);
+}
+
+/* The model gets an empty standard input in its place. */
+static void watch_command(void) {
+    HANDLE self = GetCurrentProcess(), input;
+    if (DuplicateHandle(self, GetStdHandle(STD_INPUT_HANDLE), self, &input, 0, FALSE, DUPLICATE_SAME_ACCESS))
+        CreateThread(NULL, 0, end_with_command, input, 0, NULL);
+    freopen("NUL", "r", stdin);
+}
+
 int main(void) {
+    watch_command();
     SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
     SetUnhandledExceptionFilter(on_crash);
     asked = fopen("asked", "rb");

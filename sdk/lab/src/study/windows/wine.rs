@@ -19,6 +19,8 @@ const COMPILERS: [&[&str]; 2] = [
 ];
 /// The first start of Wine sets up its folder.
 const TIME_TO_START: Duration = Duration::from_secs(300);
+/// The first two would offer downloads, and the last would change the user's menus and file associations.
+const SWITCHED_OFF: &str = "mscoree,mshtml,winemenubuilder.exe=";
 
 pub struct Wine {
     /// The host and what it needs, by name.
@@ -85,12 +87,15 @@ impl Wine {
 
         let mut command = silent("wine");
         command.arg("host.exe").current_dir(folder.path());
+        command.stdin(Stdio::piped());
         command
             .env("WINEDEBUG", "-all")
-            .env("WINEDLLOVERRIDES", "mscoree,mshtml=");
+            .env("WINEDLLOVERRIDES", SWITCHED_OFF);
         command.envs(own_prefix().map(|prefix| ("WINEPREFIX", prefix)));
         let failed = |cause: std::io::Error| Error::program("wine", cause);
         let mut child = command.spawn().map_err(failed)?;
+        // The host ends when this closes, so it does not outlive a command that is killed.
+        let _lifeline = child.stdin.take();
 
         let answered = folder.path().join("answered");
         let size = || fs::metadata(&answered).ok().map(|file| file.len());
