@@ -18,11 +18,13 @@ typedef struct {
     GetWave *get_wave;
     Close *close;
     void *memory;
+    double *clock_times;
+    int tick_count;
 } Model;
 
 /* A bench without its golden model has nothing to compare with, so every failure ends the run. */
 static void fail(const char *step, const char *reason) {
-    fprintf(stderr, "%s: %s\n", step, reason ? reason : "failed");
+    fprintf(stderr, "%s: %s\n", step, reason && *reason ? reason : "failed");
     exit(1);
 }
 
@@ -55,16 +57,34 @@ void *ami_open(const char *path, const char *parameters, svOpenArrayHandle impul
     return model;
 }
 
-/* A library of this SDK accepts null for clock_times. Another vendor's may need a buffer. */
 void ami_get_wave(void *handle, svOpenArrayHandle wave) {
     Model *model = (Model *)handle;
+    int size = svSize(wave, 1);
+
+    /* There is room for a tick at every sample, for some that are late, and for the -1 that ends them. */
+    int slots = size + 16;
+    model->clock_times = (double *)realloc(model->clock_times, slots * sizeof(double));
+    if (!model->clock_times) fail("realloc", "out of memory");
+    for (int slot = 0; slot < slots; slot++) model->clock_times[slot] = -1;
+
     char *out = NULL;
-    if (!model->get_wave(samples(wave), svSize(wave, 1), NULL, &out, model->memory)) fail("AMI_GetWave", out);
+    if (!model->get_wave(samples(wave), size, model->clock_times, &out, model->memory)) fail("AMI_GetWave", out);
+    model->tick_count = 0;
+    while (model->tick_count < slots && model->clock_times[model->tick_count] >= 0) model->tick_count++;
+}
+
+int ami_tick_count(void *handle) { return ((Model *)handle)->tick_count; }
+
+double ami_tick(void *handle, int index) {
+    Model *model = (Model *)handle;
+    if (index < 0 || index >= model->tick_count) fail("ami_tick", "the index must be below ami_tick_count");
+    return model->clock_times[index];
 }
 
 void ami_close(void *handle) {
     Model *model = (Model *)handle;
     if (!model->close(model->memory)) fail("AMI_Close", NULL);
+    free(model->clock_times);
     free(model);
 }
 

@@ -12,6 +12,7 @@ module bench;
   localparam real TOLERANCE_LSB = 0.501;
 
   logic clock = 0;
+  logic reset = 1;
   logic signed [2:0] symbol;
   logic signed [7:0] taps[4];
   logic signed [7:0] dac_code;
@@ -38,6 +39,10 @@ module bench;
 
     foreach (taps[k]) taps[k] = 8'(TAPS[k]);
     if ($value$plusargs("tap_error=%d", tap_error)) taps[2] += 8'(tap_error);
+
+    #1 clock = 1;
+    #1 clock = 0;
+    reset = 0;
 
     repeat (SYMBOLS) begin
       symbol = 3'(2 * $urandom_range(3) - 3);

@@ -137,3 +137,35 @@ fn verilator_passes_the_rtl_against_the_library_and_fails_a_wrong_tap() {
         .says(after_the_count);
     assert_ne!(failed.code, Some(0));
 }
+
+/// Four UI of silence give the C model's four ticks, the last at 3 UI. That model writes them without asking.
+const TICKS_BENCH: &str = r#"
+module ticks;
+  import ami_dpi::*;
+  real impulse[64] = '{default: 0.0};
+  real wave[32] = '{default: 0.0};
+  initial begin
+    automatic chandle model = ami_open("./link.so", "(link)", impulse, 1.25e-11, 1e-10);
+    ami_get_wave(model, wave);
+    $display("%0d ticks, the last at %.0f ps", ami_tick_count(model), 1e12 * ami_tick(model, 3));
+    ami_close(model);
+    $finish;
+  end
+endmodule
+"#;
+
+#[test]
+#[ignore = "it needs other programs; .ci/run includes it"]
+fn the_dpi_shim_gives_a_vendors_model_room_for_its_ticks() {
+    if !has_tool("verilator", &["--version"]) {
+        return;
+    }
+    let kit = ffi_tests::c_kit("-DFAULT=NONE");
+    symlink(root().join("docs"), kit.path().join("docs")).unwrap();
+    fs::write(kit.path().join("ticks.sv"), TICKS_BENCH).unwrap();
+
+    let build = "verilator --binary --top-module ticks docs/recipes/ami_dpi.{sv,c} ticks.sv";
+    shell(kit.path(), &format!("{build}\nobj_dir/Vticks"))
+        .exits(0)
+        .says("4 ticks, the last at 300 ps");
+}
