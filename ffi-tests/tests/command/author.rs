@@ -5,7 +5,7 @@ use std::process::Command;
 
 use ffi_tests::{blocks_of, cli, has_tool, root, run};
 
-use crate::ami;
+use crate::{ami, write};
 
 const SIM: &str = "sim --rate 16G --loss 8 --symbols 2000 --json";
 
@@ -18,6 +18,41 @@ fn two_projects_of_one_name_can_share_a_target_folder() {
     for (project, gain) in [(&first, "1.000"), (&second, "1.995"), (&first, "1.000")] {
         project
             .run(SIM)
+            .exits(0)
+            .says(&format!("the gain is {gain}"));
+    }
+}
+
+#[test]
+#[ignore = "it builds many times; .ci/run includes it"]
+fn two_projects_of_one_name_can_share_a_build_dir() {
+    // Each takes a factor from a crate of its own workspace, and both are older than any build.
+    let projects = [("0.0", "1.0"), ("6.0", "2.0")].map(|(decibels, factor)| {
+        let project = cli!().project("in_build_dir", "", &[]);
+        fs::create_dir_all(project.folder.join("blocks/src")).unwrap();
+        let manifest = "[package]\nname = 'blocks'\nversion = '0.1.0'\nedition = '2024'\n";
+        write(&project, "blocks/Cargo.toml", manifest);
+        let source = format!("pub const FACTOR: f64 = {factor};");
+        write(&project, "blocks/src/lib.rs", &source);
+
+        let dependency = "[dependencies]\nblocks.path = 'blocks'";
+        project.edit("Cargo.toml", "[dependencies]", dependency);
+        project.edit("Cargo.toml", "[profile.dev]", "[workspace]\n[profile.dev]");
+        project.edit(
+            "src/lib.rs",
+            "default = 0.0",
+            &format!("default = {decibels}"),
+        );
+        project.edit("src/lib.rs", "let gain = ", "let gain = blocks::FACTOR * ");
+        project
+    });
+
+    for (index, gain) in [(0, "1.000"), (1, "3.991"), (0, "1.000")] {
+        let mut command = cli!().command(&projects[index].folder);
+        command
+            .env_remove("CARGO_TARGET_DIR")
+            .env("CARGO_BUILD_BUILD_DIR", cli!().scratch);
+        run(command.args(SIM.split(' ')))
             .exits(0)
             .says(&format!("the gain is {gain}"));
     }

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use ami_format::ami::AmiFile;
@@ -450,4 +451,49 @@ fn a_package_is_reproducible_and_refused_when_a_check_fails() {
         .exits(1)
         .says("init-vs-getwave");
     assert!(fs::read(&zip).unwrap() == first);
+}
+
+#[test]
+fn the_version_in_a_manifest_reaches_the_models_under_with() {
+    let [owner, companion] = ["owner", "companion"].map(|name| cli!().project(name, "", &[]));
+    let unset = "# ami-version = \"ratified\"";
+    let with = format!("with = [{:?}]", companion.folder);
+    owner.edit("Cargo.toml", unset, &format!("ami-version = '7.0'\n{with}"));
+
+    let versions = || {
+        owner.run(BUILD).exits(0);
+        ["owner.ami", "companion.ami"].map(|name| {
+            let path = owner.kit_file("ami").with_file_name(name);
+            let (file, _) = AmiFile::read(&fs::read_to_string(&path).unwrap(), &path);
+            file.unwrap().reserved[0].default_values()[0].to_string()
+        })
+    };
+    assert_eq!(versions(), ["\"7.0\"", "\"7.0\""]);
+
+    companion.edit("Cargo.toml", unset, "ami-version = '6.1'");
+    assert_eq!(versions(), ["\"7.0\"", "\"6.1\""]);
+}
+
+#[test]
+fn the_cargo_c_that_is_advised_is_the_one_that_ci_compiles() {
+    let project = cli!().project("advised", "", &[]);
+    let cargo = project.folder.join("cargo");
+    let script = format!(
+        "#!/bin/sh\n[ $1 != cbuild ] && exec '{}' \"$@\"\n",
+        env!("CARGO")
+    );
+    fs::write(&cargo, script).unwrap();
+    fs::set_permissions(&cargo, fs::Permissions::from_mode(0o755)).unwrap();
+
+    let mut command = cli!().command(&project.folder);
+    let refused = run(command
+        .args(["build", "--builder", "cargo-c"])
+        .env("CARGO", cargo))
+    .exits(1);
+    let advice = refused.stderr.split('`').nth(1).unwrap();
+    assert!(advice.contains("cargo-c --version"), "{advice}");
+    for file in [".ci/tools", "docs/shipping.md"] {
+        let text = fs::read_to_string(ffi_tests::root().join(file)).unwrap();
+        assert!(text.contains(advice), "no `{advice}` in {file}");
+    }
 }

@@ -202,6 +202,19 @@ impl Project {
         all.join(kind).into()
     }
 
+    /// The counterpart in cargo's `build-dir` of a folder in its `target-dir`. By default the two are one.
+    pub fn in_build_dir(&self, folder: &Path) -> PathBuf {
+        let workspace = &self.workspace;
+        let within = folder.strip_prefix(&workspace.target_directory);
+        match (&workspace.build_directory, within) {
+            (Some(build_dir), Ok(within)) => {
+                let parts = build_dir.as_std_path().components();
+                parts.chain(within.components()).collect()
+            }
+            _ => folder.into(),
+        }
+    }
+
     /// Its own plan, if it has one.
     pub fn plan(&self) -> Option<PathBuf> {
         Some(self.folder().join(DEFAULT_PLAN)).filter(|path| path.is_file())

@@ -124,12 +124,14 @@ fn tally(checked: &Checked) -> String {
 }
 
 pub fn qualify(lab: &Lab, arguments: &Qualify) -> Result<()> {
-    let plan = Plan::open(plan_path(arguments)?)?;
-    refuse_to_overwrite(
+    let plan = plan_path(arguments).and_then(|path| Ok(Plan::open(path)?));
+    let mut inputs = plan.as_ref().map(Plan::input_files).unwrap_or_default();
+    inputs.extend(arguments.plan.clone());
+    withdraw(
         &[(&arguments.report, "html"), (&arguments.junit, "xml")],
-        Vec::new(),
-        &plan.input_files(),
+        &inputs,
     )?;
+    let plan = plan?;
 
     let qualification = lab
         .clone()
@@ -148,6 +150,13 @@ pub fn qualify(lab: &Lab, arguments: &Qualify) -> Result<()> {
         "the kit failed `cargo ami check`"
     );
     require_passed(&qualification.cases)
+}
+
+/// Takes away the verdicts of an earlier run. Each report comes with the ending of its kind.
+fn withdraw(reports: &[(&Option<PathBuf>, &str)], inputs: &[PathBuf]) -> Result<()> {
+    refuse_to_overwrite(reports, Vec::new(), inputs)?;
+    let mut paths = reports.iter().flat_map(|(path, _)| *path);
+    paths.try_for_each(|path| outputs::withdraw(path))
 }
 
 pub fn require_passed(cases: &[CaseResult]) -> Result<()> {
@@ -181,9 +190,12 @@ fn plan_path(arguments: &Qualify) -> Result<PathBuf> {
 }
 
 pub fn compare(lab: &Lab, arguments: &Compare) -> Result<()> {
-    let plan = arguments.plan.as_ref().map(Plan::open).transpose()?;
-    let inputs = plan.as_ref().map(Plan::input_files).unwrap_or_default();
-    refuse_to_overwrite(&[(&arguments.report, "html")], Vec::new(), &inputs)?;
+    let plan = arguments.plan.as_ref().map(Plan::open).transpose();
+    let opened = plan.iter().flatten();
+    let mut inputs: Vec<PathBuf> = opened.flat_map(Plan::input_files).collect();
+    inputs.extend(arguments.plan.clone());
+    withdraw(&[(&arguments.report, "html")], &inputs)?;
+    let plan = plan?;
 
     let comparison = lab.clone().timeout(arguments.timeout).compare(
         &arguments.old,

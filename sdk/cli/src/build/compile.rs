@@ -1,32 +1,19 @@
 //! Runs cargo and cargo-c, and builds the libraries that are shipped.
 
-use std::fs;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use cargo_metadata::{DependencyKind, MetadataCommand, Package};
-use wait_timeout::ChildExt;
+use cargo_metadata::{DependencyKind, Metadata, MetadataCommand, Package};
 
+use super::namesakes;
 use super::platform::Platform;
+use super::process::succeeds;
 use super::tools::{INSTALL_CARGO_C, Toolchain, missing_target, zig_linker};
 use crate::arguments::Builder;
 use crate::project::Project;
-use crate::{interrupt, outputs, terminal};
-
-/// A signal that a study has put off ends the build at once.
-fn succeeds(command: &mut Command) -> std::io::Result<bool> {
-    let mut cargo = command.spawn()?;
-    loop {
-        if let Some(status) = cargo.wait_timeout(Duration::from_millis(200))? {
-            return Ok(status.success());
-        }
-        if interrupt::is_pending() {
-            cargo.kill()?;
-        }
-    }
-}
+use crate::terminal;
 
 pub struct Compiler<'a> {
     pub project: &'a Project,
@@ -52,6 +39,10 @@ impl<'a> Compiler<'a> {
             package.manifest_path.as_str(),
         ]);
         command.arg("--target-dir").arg(folder);
+        // Each kind of build needs a folder of its own there too.
+        if self.toolchain.config.build.build_dir.is_some() {
+            command.env("CARGO_BUILD_BUILD_DIR", self.project.in_build_dir(folder));
+        }
         command
     }
 
@@ -62,11 +53,11 @@ impl<'a> Compiler<'a> {
         platform: &Platform,
         folder: &Path,
     ) -> Result<PathBuf> {
-        let library = platform.built_name(&self.project.name);
-        self.evict_namesake(&folder.join("deps"), &library)?;
+        let deps = self.project.in_build_dir(folder).join("deps");
+        let _claim = namesakes::evict(&deps, &[self.project], platform)?;
 
         if succeeds(command).context("cannot run cargo")? {
-            return Ok(folder.join(library));
+            return Ok(folder.join(platform.built_name(&self.project.name)));
         }
         let name = &self.project.package.name;
         if self.toolchain.has_standard_library(&platform.triple) {
@@ -76,22 +67,6 @@ impl<'a> Compiler<'a> {
             "{name} did not compile; see the errors above. {}",
             missing_target(&platform.triple)
         )
-    }
-
-    /// In a shared target folder, cargo would take the library of another project with this name for up to date.
-    fn evict_namesake(&self, folder: &Path, library: &str) -> Result<()> {
-        let record = folder.join(format!("{library}.origin"));
-        let origin = self.project.package.manifest_path.as_str();
-        if fs::read_to_string(&record).is_ok_and(|recorded| recorded == origin) {
-            return Ok(());
-        }
-
-        let stale = folder.join(library);
-        if stale.exists() {
-            fs::remove_file(&stale)
-                .with_context(|| format!("cannot remove {}", stale.display()))?;
-        }
-        outputs::write_whole(&record, origin.as_bytes())
     }
 
     /// The builder to use, and the words that tell the user so.
@@ -140,12 +115,9 @@ impl<'a> Compiler<'a> {
         glibc: Option<u32>,
     ) -> Result<()> {
         let (mut command, folder) = self.shipping_command(platform, builder, glibc, others)?;
-        for compiler in others.iter().chain([self]) {
-            compiler.evict_namesake(
-                &folder.join("deps"),
-                &platform.built_name(&compiler.project.name),
-            )?;
-        }
+        let projects = others.iter().chain([self]).map(|compiler| compiler.project);
+        let deps = self.project.in_build_dir(&folder).join("deps");
+        let _claim = namesakes::evict(&deps, &Vec::from_iter(projects), platform)?;
         succeeds(&mut command).map(drop).context("cannot run cargo")
     }
 
@@ -228,10 +200,9 @@ impl<'a> Compiler<'a> {
     /// the workspace relative to it. Of several prefixes that match, the last counts.
     fn path_remappings(&self) -> Result<Vec<String>> {
         let mut places = self.local_dependencies()?;
-        places.push((
-            self.project.workspace.target_directory.clone().into(),
-            "target".into(),
-        ));
+        let target: &Path = self.project.workspace.target_directory.as_ref();
+        places.push((target.into(), "target".into()));
+        places.push((self.project.in_build_dir(target), "target".into()));
         places.extend(
             self.toolchain
                 .config
@@ -248,6 +219,7 @@ impl<'a> Compiler<'a> {
             );
         }
         places.sort();
+        places.dedup();
         Ok(places
             .iter()
             .map(|(folder, name)| format!("--remap-path-prefix={}={name}", folder.display()))
@@ -257,11 +229,8 @@ impl<'a> Compiler<'a> {
     /// The folder and the name of each path dependency that goes into the library. With nothing else in the flags,
     /// models that have the same dependencies share their compilation.
     fn local_dependencies(&self) -> Result<Vec<(PathBuf, String)>> {
-        let mut command = MetadataCommand::new();
-        command.current_dir(self.project.folder());
-        command.other_options(["--filter-platform".into(), self.toolchain.host()?.into()]);
-        let metadata = command
-            .exec()
+        let metadata = self
+            .metadata()
             .context("cannot list the model's dependencies")?;
         let (mut unvisited, mut found) = (vec![&self.project.package], Vec::new());
         while let Some(package) = unvisited.pop() {
@@ -284,5 +253,19 @@ impl<'a> Compiler<'a> {
             }
         }
         Ok(found)
+    }
+
+    /// It may have to download every dependency, so a signal must end it as it does a build.
+    fn metadata(&self) -> Result<Metadata> {
+        let mut command = MetadataCommand::new();
+        command.current_dir(self.project.folder());
+        command.other_options(["--filter-platform".into(), self.toolchain.host()?.into()]);
+
+        let mut json = tempfile::tempfile()?;
+        if !succeeds(command.cargo_command().stdout(json.try_clone()?))? {
+            bail!("see the errors above");
+        }
+        json.rewind()?;
+        Ok(MetadataCommand::parse(io::read_to_string(json)?)?)
     }
 }

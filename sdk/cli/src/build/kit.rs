@@ -8,9 +8,10 @@ use ami_format::check::{Code, Severity, check_file};
 use ami_format::ibs::is_inside_folder;
 use ami_lab::files;
 use anyhow::{Context, Result, bail};
+use tempfile::TempDir;
 
 use super::platform::Platform;
-use crate::{outputs, terminal};
+use crate::{interrupt, outputs, terminal};
 
 #[derive(Default)]
 pub struct Contents {
@@ -58,8 +59,7 @@ impl Contents {
         Ok(())
     }
 
-    /// Leaves an earlier kit in `folder` as it is unless the new one passes the static checks.
-    pub fn install(&self, folder: &Path, model: &str) -> Result<()> {
+    pub fn refuse_to_overwrite_originals(&self, folder: &Path) -> Result<()> {
         let is_overwritten = |original: &&PathBuf| {
             self.files
                 .keys()
@@ -71,14 +71,30 @@ impl Contents {
                 original.display()
             );
         }
-        let out = folder.parent().unwrap_or(folder);
-        let _deferred = crate::interrupt::defer();
-        let staged = fs::create_dir_all(out).and_then(|()| tempfile::tempdir_in(out));
-        let staged = staged.with_context(|| format!("cannot write in {}", out.display()))?;
+        Ok(())
+    }
+
+    /// Writes them to a new folder in `parent`, which goes when it is dropped.
+    pub fn stage(&self, parent: &Path) -> Result<TempDir> {
+        let staged = fs::create_dir_all(parent)
+            .and_then(|()| TempDir::with_prefix_in(".candidate-", parent))
+            .with_context(|| format!("cannot write in {}", parent.display()))?;
         for (name, bytes) in &self.files {
             outputs::write_whole(&staged.path().join(name), bytes)?;
         }
+        Ok(staged)
+    }
+
+    /// Leaves an earlier kit in `folder` as it is unless the new one passes the static checks.
+    pub fn install(&self, folder: &Path, model: &str) -> Result<()> {
+        let _deferred = interrupt::defer();
+        let staged = self.stage(folder.parent().unwrap_or(folder))?;
         check(staged.path(), folder, model)?;
+        self.replace(&staged, folder, model)
+    }
+
+    /// Moves the staged files into `folder`. Its caller has put off signals.
+    pub fn replace(&self, staged: &TempDir, folder: &Path, model: &str) -> Result<()> {
         // The .ibs goes last, so that it never names a file that is not there yet.
         let mut names: Vec<&String> = self.files.keys().collect();
         names.sort_by_key(|name| name.ends_with(".ibs"));

@@ -4,12 +4,14 @@ mod analog;
 mod compile;
 pub mod inspect;
 mod kit;
+mod namesakes;
 mod platform;
+mod process;
 mod tools;
 mod trial;
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use ami_format::Version;
@@ -31,19 +33,27 @@ use tools::Toolchain;
 pub const DRAFT_NOTE: &str = "AMI_Version is \"2.0\", which was never ratified and which ibischk rejects; \
     `--ami-version ratified`, or `ami-version` in the manifest, writes a ratified value";
 
-/// A kit that has been written.
+/// A kit that has been built.
 pub struct Kit {
     pub name: String,
     pub version: String,
+    /// Where it belongs.
     pub folder: PathBuf,
-    pub files: BTreeMap<String, Vec<u8>>,
+    pub contents: Contents,
     /// The kit's own model first.
     pub models: Vec<AmiFile>,
 }
 
 impl Kit {
-    pub fn ibs(&self) -> PathBuf {
-        self.folder.join(format!("{}.ibs", self.name))
+    pub fn ibs_in(&self, folder: &Path) -> PathBuf {
+        folder.join(format!("{}.ibs", self.name))
+    }
+
+    /// Replaces the kit in its folder, unless it fails the static checks.
+    pub fn install(&self) -> Result<()> {
+        self.contents.install(&self.folder, &self.name)?;
+        terminal::status("Wrote", files::shown(&self.folder));
+        Ok(())
     }
 }
 
@@ -65,7 +75,7 @@ pub fn run(arguments: &Build, purpose: Purpose) -> Result<()> {
         prepare_together(&projects, arguments)?;
     }
     for project in &projects {
-        build_kit(project, arguments, purpose)?;
+        build_kit(project, arguments, purpose)?.install()?;
     }
 
     if purpose == Purpose::Debugging {
@@ -112,11 +122,14 @@ pub fn trial_kit(project: &Project, is_debug: bool) -> Result<PathBuf> {
         out: Some(project.build_folder("kits")),
         ..Build::default()
     };
-    let ibs = build_kit(project, &arguments, Purpose::Trial { is_debug })?.ibs();
+    let kit = build_kit(project, &arguments, Purpose::Trial { is_debug })?;
+    kit.install()?;
+    let ibs = kit.ibs_in(&kit.folder);
     built.insert(project.folder().into(), ibs.clone());
     Ok(ibs)
 }
 
+/// It writes nothing to the kit's folder.
 pub fn build_kit(project: &Project, arguments: &Build, purpose: Purpose) -> Result<Kit> {
     let platforms = platforms(project, arguments)?;
     let companions = project.companions()?;
@@ -124,8 +137,13 @@ pub fn build_kit(project: &Project, arguments: &Build, purpose: Purpose) -> Resu
     let mut contents = Contents::default();
     let mut models = Vec::new();
     for member in [project].into_iter().chain(&companions) {
+        let version = arguments
+            .ami_version
+            .or(version_in_manifest(member)?)
+            .or(version_in_manifest(project)?);
         models.push(build_model(
             member,
+            version,
             &platforms,
             arguments,
             purpose,
@@ -139,14 +157,13 @@ pub fn build_kit(project: &Project, arguments: &Build, purpose: Purpose) -> Resu
         .clone()
         .unwrap_or_else(|| project.workspace.target_directory.join("ami").into());
     let folder = out.join(&project.name);
-    contents.install(&folder, &project.name)?;
-    terminal::status("Wrote", files::shown(&folder));
+    contents.refuse_to_overwrite_originals(&folder)?;
 
     Ok(Kit {
         name: project.name.clone(),
         version: project.package.version.to_string(),
         folder,
-        files: contents.files,
+        contents,
         models: models.into_iter().map(|model| model.ami).collect(),
     })
 }
@@ -187,6 +204,7 @@ fn platforms(project: &Project, arguments: &Build) -> Result<Vec<Platform>> {
 
 fn build_model<'a>(
     project: &'a Project,
+    version: Option<VersionChoice>,
     platforms: &[Platform],
     arguments: &Build,
     purpose: Purpose,
@@ -200,7 +218,7 @@ fn build_model<'a>(
 
     let trial_library = compiler.trial_library(purpose == Purpose::Trial { is_debug: true })?;
     let (role, mut ami) = trial::describe(&trial_library, name)?;
-    let version = choose_version(project, &mut ami, arguments.ami_version)?;
+    let version = choose_version(project, &mut ami, version)?;
     if ami.has_draft_version() && !matches!(purpose, Purpose::Trial { .. }) {
         terminal::note(DRAFT_NOTE);
     }
@@ -265,22 +283,21 @@ fn add_variants(project: &Project, usual: &AmiFile, contents: &mut Contents) -> 
     Ok(())
 }
 
+fn version_in_manifest(project: &Project) -> Result<Option<VersionChoice>> {
+    let text = project.settings.ami_version.as_deref();
+    let version = text.map(str::parse).transpose();
+    version
+        .map_err(|cause: String| anyhow!(cause))
+        .with_context(|| format!("`ami-version` in {}", project.package.manifest_path))
+}
+
 fn choose_version(
     project: &Project,
     ami: &mut AmiFile,
-    from_flag: Option<VersionChoice>,
+    asked: Option<VersionChoice>,
 ) -> Result<Version> {
     let name = &project.name;
-    let from_manifest = project
-        .settings
-        .ami_version
-        .as_deref()
-        .map(str::parse)
-        .transpose()
-        .map_err(|cause: String| anyhow!(cause));
-    let from_manifest = from_manifest
-        .with_context(|| format!("`ami-version` in {}", project.package.manifest_path))?;
-    let choice = match (from_flag.or(from_manifest), ami.newest_feature()) {
+    let choice = match (asked, ami.newest_feature()) {
         (Some(choice), _) => choice,
         (None, Some((feature, since))) if since > Version::V5_1 => {
             terminal::note(format_args!(

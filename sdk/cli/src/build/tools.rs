@@ -8,7 +8,8 @@ use cargo_config2::Config;
 
 use super::platform::Platform;
 
-pub const INSTALL_CARGO_C: &str = "cargo install cargo-c --locked";
+/// The newest version needs a newer Rust than this SDK does.
+pub const INSTALL_CARGO_C: &str = "cargo install cargo-c --version 0.10.24 --locked";
 
 fn runs(program: &str, arguments: &[&str]) -> bool {
     let status = Command::new(program)

@@ -18,13 +18,13 @@ use crate::arguments::Package;
 use crate::build::{self, DRAFT_NOTE, Kit, Purpose};
 use crate::flags::spelt;
 use crate::project::Project;
-use crate::{outputs, studies, terminal};
+use crate::{interrupt, outputs, studies, terminal};
 
 pub fn run(lab: &Lab, arguments: &Package) -> Result<()> {
     for project in Project::select(&arguments.build.package, arguments.build.workspace)? {
         package(lab, &project, arguments).with_context(|| {
             format!(
-                "{} was not packaged, so any archive of it is an earlier one",
+                "{} was not packaged, so any kit or archive of it is an earlier one",
                 project.name
             )
         })?;
@@ -39,30 +39,37 @@ fn package(lab: &Lab, project: &Project, arguments: &Package) -> Result<()> {
         .clone()
         .or(project.plan())
         .filter(|_| !arguments.no_plan);
-    let plan = plan_path.map(Plan::open).transpose()?;
+    let mut plan = plan_path.map(Plan::open).transpose()?;
     let authors_text = authors_text(project)?;
     let authors_files = authors_files(project)?;
 
     let kit = build::build_kit(project, &arguments.build, Purpose::Shipping)?;
     let trial = terminal::quietly(|| build::trial_kit(project, false))?;
-    let check = check_of(arguments, plan.as_ref());
-    let checked = studies::check_aloud(lab, &[kit.ibs()], &check)?;
 
-    let runs_here = KitModel::all_in(&kit.ibs())?
+    // The last good kit stays in its place until this one has passed everything.
+    let candidate = kit.contents.stage(&project.build_folder("package"))?;
+    let ibs = kit.ibs_in(candidate.path());
+    let check = check_of(arguments, plan.as_ref());
+    let checked = studies::check_aloud(lab, std::slice::from_ref(&ibs), &check)?;
+
+    let runs_here = KitModel::all_in(&ibs)?
         .iter()
         .any(|model| model.library.is_some());
-    let qualified = if runs_here { kit.ibs() } else { trial.clone() };
+    let qualified = if runs_here { &ibs } else { &trial };
+    if let Some(plan) = &mut plan {
+        plan.move_kit(&kit.folder, qualified.parent().unwrap_or(qualified));
+    }
     let qualification = plan
-        .map(|plan| qualify(lab, &plan, &qualified, checked.clone()))
+        .map(|plan| qualify(lab, &plan, qualified, checked.clone()))
         .transpose()?;
 
-    let models = lab.describe(&kit.ibs(), &trial, &check.rigour);
+    let models = lab.describe(&ibs, &trial, &check.rigour);
     let guide = Guide {
         name: &kit.name,
         version: &kit.version,
-        folder: &kit.folder,
-        ibs: TextFile::open(&kit.ibs())?,
-        files: kit.files.keys().cloned().collect(),
+        folder: candidate.path(),
+        ibs: TextFile::open(&ibs)?,
+        files: kit.contents.files.keys().cloned().collect(),
         models: &models
             .map_err(|cause| anyhow!("cannot describe its models in the guide: {cause}"))?,
         rate: check.rigour.rate,
@@ -85,19 +92,37 @@ fn package(lab: &Lab, project: &Project, arguments: &Package) -> Result<()> {
         )
     });
 
-    let path = kit
-        .folder
-        .with_file_name(format!("{}-{}.zip", kit.name, kit.version));
-    let all = kit
-        .files
-        .clone()
-        .into_iter()
-        .chain(pages)
-        .chain(authors_files);
-    outputs::write_whole(&path, &archive::zip(&kit.name, all)?)?;
-    terminal::status("Packaged", files::shown(&path));
+    let files = kit.contents.files.clone().into_iter();
+    let archive = archive::zip(&kit.name, files.chain(pages).chain(authors_files))?;
+    publish(&kit, &archive)?;
 
     remind(&kit, runs_here);
+    Ok(())
+}
+
+/// Replaces the kit and its archive together. All that takes room or time is done before either is touched.
+fn publish(kit: &Kit, archive: &[u8]) -> Result<()> {
+    let _deferred = interrupt::defer();
+    let out = kit.folder.parent().unwrap_or(&kit.folder);
+    let name = format!("{}-{}.zip", kit.name, kit.version);
+    let path = files::resolved(&out.join(&name));
+    if path.is_dir() {
+        bail!("{} is a folder; move it away", path.display());
+    }
+
+    let staged = kit.contents.stage(out)?;
+    let cannot_write = || format!("cannot write {}", path.display());
+    let beside = tempfile::tempdir_in(path.parent().unwrap_or(out)).with_context(cannot_write)?;
+    let draft = beside.path().join(&name);
+    outputs::write_whole(&draft, archive)?;
+    if interrupt::is_pending() {
+        return Err(ami_lab::Error::Stopped.into());
+    }
+
+    kit.contents.replace(&staged, &kit.folder, &kit.name)?;
+    fs::rename(draft, &path).with_context(cannot_write)?;
+    terminal::status("Wrote", files::shown(&kit.folder));
+    terminal::status("Packaged", files::shown(&path));
     Ok(())
 }
 
@@ -167,7 +192,12 @@ fn authors_files(project: &Project) -> Result<BTreeMap<String, Vec<u8>>> {
 }
 
 fn remind(kit: &Kit, runs_here: bool) {
-    for name in kit.files.keys().filter(|name| name.ends_with(".so")) {
+    for name in kit
+        .contents
+        .files
+        .keys()
+        .filter(|name| name.ends_with(".so"))
+    {
         build::inspect::warn_of_new_glibc(&kit.folder.join(name), name);
     }
     if !runs_here {

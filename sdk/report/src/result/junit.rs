@@ -34,10 +34,24 @@ pub fn junit(qualification: &Qualification) -> String {
     }
 
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
-    write_suite(&mut xml, &kit_names(qualification).join(" "), &cases)
+    write_suite(&mut xml, &class_name(qualification), &cases)
         .expect("a Vec takes all that is written");
     // XML forbids control characters, and these two.
     printable(String::from_utf8_lossy(xml.get_ref())).replace(['\u{fffe}', '\u{ffff}'], " ") + "\n"
+}
+
+/// Jenkins takes what follows the last dot for the class, so the name has none.
+fn class_name(qualification: &Qualification) -> String {
+    let class = |file: &String| {
+        let stem = file.rsplit_once('.').map_or(&**file, |(stem, _)| stem);
+        stem.replace('.', "_")
+    };
+    let kits: Vec<String> = kit_names(qualification).iter().map(class).collect();
+    if kits.is_empty() {
+        "ideal".into()
+    } else {
+        kits.join(" ")
+    }
 }
 
 fn write_suite(xml: &mut Xml, suite: &str, cases: &[TestCase]) -> io::Result<()> {
