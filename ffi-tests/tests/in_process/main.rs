@@ -5,6 +5,7 @@ mod analog;
 mod budgets;
 mod channels;
 mod codewords;
+mod conformance;
 mod dependents;
 mod files;
 mod flows;

@@ -30,5 +30,5 @@ pub(crate) use model::BciState;
 pub use model::Model;
 pub(crate) use package::Package;
 pub(crate) use probes::Probes;
-pub(crate) use returned::{OutString, out_leaves, words_of};
+pub(crate) use returned::{OutString, out_leaves, returned_values, words_of};
 pub(crate) use scratch::Scratch;

@@ -1,5 +1,7 @@
 //! What a meter has found.
 
+use std::ops::Range;
+
 use super::errors::Errors;
 use super::extrapolation::Extrapolation;
 use super::picture::Picture;
@@ -20,7 +22,9 @@ pub(crate) struct Eye {
     pub all: Opening,
     /// From the lowest.
     pub eyes: Vec<Opening>,
-    /// The mean of each, in volts.
+    /// The volts that each spans at the sampling instant. A closed one spans none.
+    pub spans: Vec<Range<f64>>,
+    /// The mean of each threshold, in volts.
     pub thresholds: Vec<f64>,
     pub levels: Levels,
     pub tails: Option<Tails>,

@@ -1,5 +1,7 @@
 //! What the measured symbols add up to.
 
+use std::ops::Range;
+
 use super::clearance::counted_at;
 use super::errors::{Counting, ErrorCounter};
 use super::extrapolation::{Distances, Extrapolation};
@@ -220,10 +222,12 @@ impl Tally {
             margin: clearances[centre],
         };
         let mut eyes = Vec::new();
+        let mut spans = Vec::new();
         let mut of_all = vec![f64::INFINITY; 2 * centre + 1];
         for eye in 0..self.borders.len() {
-            let (height, clearances) = self.outline(eye, &thresholds);
-            eyes.push(opening(height, &clearances));
+            let (span, clearances) = self.outline(eye, &thresholds);
+            eyes.push(opening((span.end - span.start).max(0.0), &clearances));
+            spans.push(span);
             for (least, clearance) in of_all.iter_mut().zip(clearances) {
                 *least = least.min(clearance);
             }
@@ -234,6 +238,7 @@ impl Tally {
         Eye {
             all: opening(height, &of_all),
             eyes,
+            spans,
             thresholds,
             levels,
             tails: self.tails(levels.spacing),
@@ -243,24 +248,23 @@ impl Tally {
         }
     }
 
-    /// An eye's height, and its least clearance at each phase. A pattern may lack a level, and the next one then bounds it.
-    fn outline(&self, eye: usize, thresholds: &[f64]) -> (f64, Vec<f64>) {
+    /// The volts that an eye spans, and its least clearance at each phase. A pattern may lack a level, and the next one then bounds it.
+    fn outline(&self, eye: usize, thresholds: &[f64]) -> (Range<f64>, Vec<f64>) {
         let is_seen = |&(eye, side): &(usize, usize)| self.borders[eye][side].symbols > 0;
         let top = (eye..self.borders.len()).map(|eye| (eye, 0)).find(is_seen);
         let bottom = (0..=eye).rev().map(|eye| (eye, 1)).find(is_seen);
 
-        let mut height = 0.0;
         let mut clearances = vec![f64::INFINITY; self.trace.len()];
         for (other, side) in top.into_iter().chain(bottom) {
             let border = &self.borders[other][side];
             let further = [1.0, -1.0][side] * (thresholds[other] - thresholds[eye]);
-            height += border.innermost;
             for (least, clearance) in clearances.iter_mut().zip(&border.clearances) {
                 *least = least.min(clearance + further);
             }
         }
-        let has_both = top.is_some() && bottom.is_some();
-        (if has_both { height.max(0.0) } else { 0.0 }, clearances)
+        let innermost = |(eye, side): (usize, usize)| self.borders[eye][side].innermost;
+        let span = bottom.zip(top).map(|(bottom, top)| -innermost(bottom)..innermost(top));
+        (span.unwrap_or_default(), clearances)
     }
 
     /// The symbols at the gain that fits best are the signal, and the rest is error.

@@ -6,7 +6,7 @@ use ami_lab::Qualification;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 
-use super::qualification::kit_names;
+use super::qualification::{COVERAGE, kit_names, unused};
 use super::{case, checked};
 use crate::form::text::printable;
 
@@ -14,6 +14,8 @@ struct TestCase<'a> {
     name: &'a str,
     seconds: f64,
     failures: Vec<String>,
+    /// What stands beside a pass, or nothing.
+    remark: String,
 }
 
 type Xml = Writer<Vec<u8>>;
@@ -24,20 +26,42 @@ pub fn junit(qualification: &Qualification) -> String {
         name: checked::NAME,
         seconds: 0.0,
         failures: checked::failures(&qualification.check),
+        remark: String::new(),
     }];
     for result in &qualification.cases {
         cases.push(TestCase {
             name: &result.case.name,
             seconds: result.seconds,
             failures: case::failures(result),
+            remark: case::accepting(result).trim().into(),
         });
     }
+    cases.extend(unused(qualification).map(|failure| TestCase {
+        name: COVERAGE,
+        seconds: 0.0,
+        failures: vec![failure],
+        remark: String::new(),
+    }));
 
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
-    write_suite(&mut xml, &kit_names(qualification).join(" "), &cases)
+    write_suite(&mut xml, &class_name(qualification), &cases)
         .expect("a Vec takes all that is written");
     // XML forbids control characters, and these two.
     printable(String::from_utf8_lossy(xml.get_ref())).replace(['\u{fffe}', '\u{ffff}'], " ") + "\n"
+}
+
+/// Jenkins takes what follows the last dot for the class, so the name has none.
+fn class_name(qualification: &Qualification) -> String {
+    let class = |file: &String| {
+        let stem = file.rsplit_once('.').map_or(&**file, |(stem, _)| stem);
+        stem.replace('.', "_")
+    };
+    let kits: Vec<String> = kit_names(qualification).iter().map(class).collect();
+    if kits.is_empty() {
+        "ideal".into()
+    } else {
+        kits.join(" ")
+    }
 }
 
 fn write_suite(xml: &mut Xml, suite: &str, cases: &[TestCase]) -> io::Result<()> {
@@ -79,7 +103,14 @@ fn write_case(xml: &mut Xml, suite: &str, case: &TestCase) -> io::Result<()> {
         ("time", &time),
     ]);
     let Some(first) = case.failures.first() else {
-        return element.write_empty().map(drop);
+        if case.remark.is_empty() {
+            return element.write_empty().map(drop);
+        }
+        let remark = |xml: &mut Xml| {
+            let output = xml.create_element("system-out");
+            output.write_text_content(BytesText::new(&case.remark)).map(drop)
+        };
+        return element.write_inner_content(remark).map(drop);
     };
 
     element.write_inner_content(|xml| {
