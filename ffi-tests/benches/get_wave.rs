@@ -243,6 +243,11 @@ fn cases() -> Vec<Case> {
             get_wave_with(&ours("rx_200g"), &no_noise),
         )
         .against("rx_200g"),
+        case(
+            "rx_adc, no noise",
+            get_wave_with(&ours("rx_adc"), &no_noise),
+        )
+        .against("rx_adc"),
         case("Dfe<5>", block_alone::<Dfe<5>>()),
         case("a DFE from parts", block_alone::<own_dfe::OwnDfe>()).against("Dfe<5>"),
         case("one section", block_alone::<LowPass<2>>()),

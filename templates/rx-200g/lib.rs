@@ -13,8 +13,8 @@ type Dsp = AdcEqualiser<-6, 8, 1, Modulations, FloatingFfe<2, 4>, Interleaved, J
 #[derive(Params, Chain)]
 #[ami(search)]
 struct Receiver {
-    /// The noise that the transmitter may have, which Init reckons with and reports.
-    #[ami(with(sndr_db(default = 33.5)))]
+    /// The noise that the transmitter may have, which Init reckons with and reports. The defaults are those of tx_200g.
+    #[ami(with(sndr_db(default = 33.5), ffe_taps(default = [0.0, -0.1, 0.9, 0.0])))]
     partner: ExpectedTxNoise,
 
     /// The noise at the pad. Init reckons with it, and GetWave adds it.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use ami_host::{Channel, Device, Link, Simulation, WarningCode};
+use ami_host::{Channel, Device, Link, Part, Simulation, WarningCode};
 
 use ffi_tests::touchstone;
 
@@ -88,20 +88,38 @@ fn the_eyes_agree_behind_a_transmitter_that_equalises_too_much() {
 }
 
 #[test]
-fn included_noise_is_that_of_the_simulator_in_both_flows() {
-    let outside = adc(35.0).noise_density(8.2e-9).run().unwrap();
-    let included = adc(35.0).set("rx.noise.included", "True");
-    let inside = included.run().unwrap();
+fn the_noise_that_a_receiver_declares_is_in_both_flows_once() {
+    let without_own = adc(35.0).set("rx.noise.included", "False");
+    let outside = without_own.clone().noise_density(8.2e-9).run().unwrap();
+    assert!(without_own.run().unwrap().snr_db > outside.snr_db + 4.0);
 
-    assert!((inside.snr_db - outside.snr_db).abs() < 0.3, "{inside:#?}");
-    assert!((inside.statistical.eye_height - outside.statistical.eye_height).abs() < 0.003);
-    assert!(adc(35.0).run().unwrap().snr_db > outside.snr_db + 4.0);
+    for density in [0.0, 4e-9, 8.2e-9] {
+        let run = adc(35.0).noise_density(density).run().unwrap();
+        assert!((run.snr_db - outside.snr_db).abs() < 0.3, "{run:#?}");
+        assert!((run.statistical.eye_height - outside.statistical.eye_height).abs() < 0.003);
+        assert_eq!(codes(&run), []);
+    }
+
+    let quiet = adc(35.0).without(Part::Noise).run().unwrap();
+    assert!(quiet.snr_db > outside.snr_db + 4.0, "{quiet:#?}");
+    let doubled = adc(35.0).set("rx.noise.included", "True");
     assert_eq!(
-        codes(&included.noise_density(1e-9).run().unwrap()),
+        codes(&doubled.noise_density(1e-9).run().unwrap()),
         [WarningCode::NoiseTwice]
     );
 }
 
+#[test]
+fn a_loss_that_drowns_the_signal_in_that_noise_gives_errors_by_default() {
+    let run = adc(52.0).symbols(100_000).run().unwrap();
+    let bursts: usize = run.bursts.iter().sum();
+    let expected = run.statistical.error_rate * 1e5;
+    assert!(bursts > 20, "{run:#?}");
+    assert!(
+        (0.25..4.0).contains(&(bursts as f64 / expected)),
+        "{run:#?}"
+    );
+}
 #[test]
 fn jitter_at_the_converter_adds_noise_as_its_square() {
     let noise_at = |rj: f64| {

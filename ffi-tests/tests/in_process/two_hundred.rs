@@ -41,6 +41,30 @@ fn mlsd_has_a_fifth_of_the_errors_and_the_statistical_flow_knows() {
 }
 
 #[test]
+fn the_statistical_flow_has_the_transmitters_noise_whatever_its_taps() {
+    for ([second, first, post], sndr_db) in [
+        ([0.04, -0.22, -0.2], 31.0),
+        ([0.0, -0.3, -0.1], 28.5),
+        ([0.0, 0.0, 0.0], 21.0),
+    ] {
+        let run = link()
+            .channel(Channel::lossy_line(25.0))
+            .set("tx.ffe.taps.-2", second)
+            .set("tx.ffe.taps.-1", first)
+            .set("tx.ffe.taps.1", post)
+            .set("tx.noise.sndr_db", sndr_db)
+            .set("rx.mlsd.mode", "Off")
+            .symbols(200_000)
+            .run()
+            .unwrap();
+        let bursts: usize = run.bursts.iter().sum();
+        let expected = run.statistical.error_rate * run.symbols as f64;
+        assert!(bursts > 20, "{run:#?}");
+        assert!((0.5..2.5).contains(&(bursts as f64 / expected)), "{run:#?}");
+    }
+}
+
+#[test]
 fn the_pair_opens_a_cascade_of_measured_parts() {
     let Some(folder) = shared_data("channels/parts_67ghz") else {
         return;

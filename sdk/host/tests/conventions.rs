@@ -37,6 +37,7 @@ struct Others {
     c: TableCtle<Silicon>,
     d: TxNoise,
     e: TxTraining<Silicon>,
+    f: ExpectedTxNoise,
 }
 
 /// The sampler and the converter of an author's own block.
@@ -64,7 +65,11 @@ fn each_convention_is_found_in_its_block_and_nowhere_else() {
         (SamplerDcd, "back.sampler.dcd"),
         (CtleSetting, "a.peaking_db b.g_dc b.g_dc2 c.setting"),
         (Mode, "back.mode a.mode b.mode c.mode"),
-        (Sndr, "d.sndr_db"),
+        (ExternalNoise, "hiss.external"),
+        (Sndr, "d.sndr_db f.sndr_db"),
+        (TxNoiseIncluded, "d.included"),
+        (TapsBeforeNoise, "d.ffe_taps"),
+        (PartnerTaps, "f.ffe_taps"),
         (TrainingStatus, "e.status"),
     ] {
         let found: Vec<&str> = both.iter().flat_map(|all| all.paths(convention)).collect();
@@ -92,7 +97,8 @@ fn a_link_acts_on_them() {
     assert_eq!(quiet.model(End::Rx).unwrap().remarks, [""; 0]);
 
     let overdriven = link.set("rx.back.adc.full_scale", 0.05);
-    let run = overdriven.noise_density(1e-3).run().unwrap();
+    let doubled = overdriven.set("rx.hiss.included", "True");
+    let run = doubled.noise_density(1e-3).run().unwrap();
     let has = |code| run.warnings.iter().any(|warning| warning.code == code);
     assert!(has(WarningCode::NoiseTwice), "{run:#?}");
     assert!(has(WarningCode::Clipping), "{run:#?}");

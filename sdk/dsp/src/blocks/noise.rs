@@ -4,15 +4,15 @@ use super::tx_noise::PEAK;
 use crate::context::{Block, InUse, Init, Params, Result, Stream, Timing, bail};
 use crate::kernel::from_decibels;
 use crate::parts::WhiteNoise;
+use crate::solve::undo_ffe;
 
 /// What comes earlier than this before the peak of a pulse is only its delay.
 const LEAD_UI: f64 = 16.0;
 
-/// The white noise that Init expects at this point of the chain.
+/// The white noise that Init assumes when it chooses settings.
 ///
 /// The blocks after it filter it as they do the signal, and a search or an [`AdcEqualiser`](super::AdcEqualiser) counts
-/// it. It adds nothing to the wave: that is for the simulator, as with `cargo ami sim --noise-density`, or for a
-/// [`PadNoise`] in its place.
+/// it. It is no noise of the model's, and no result has it. Declare the noise of the silicon with a [`PadNoise`] in its place.
 #[derive(Clone, Debug, Params)]
 pub struct ExpectedNoise {
     /// One-sided density, in V^2/GHz.
@@ -52,6 +52,9 @@ pub struct PadNoise {
     /// True has the model add this noise. False leaves that to the simulator.
     #[ami(default = true)]
     pub included: bool,
+    /// The density that the simulator adds at the pad itself, in V^2/GHz. The model adds only what that leaves of its own.
+    #[ami(range = 0.0..=1.0)]
+    pub external: f64,
     /// Picks that noise; a seed always gives the same.
     #[ami(default = 1, range = 0..=2_000_000_000)]
     pub seed: u32,
@@ -61,14 +64,24 @@ pub struct PadNoise {
     #[ami(skip)]
     random: WhiteNoise,
     #[ami(skip)]
-    given: InUse<[f64; 3]>,
+    given: InUse<[f64; 4]>,
     #[ami(skip)]
     is_reported: bool,
 }
 
 impl PadNoise {
-    fn settings(&self) -> [f64; 3] {
-        [self.density, self.included.into(), self.seed.into()]
+    fn settings(&self) -> [f64; 4] {
+        let included = self.included.into();
+        [self.density, included, self.external, self.seed.into()]
+    }
+
+    /// The part of the density that GetWave adds.
+    fn own_density(&self) -> f64 {
+        if self.included {
+            (self.density - self.external).max(0.0)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -76,11 +89,13 @@ impl Block for PadNoise {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        let rms = rms_of(self.density, init.timing);
-        if self.included {
-            init.impulse.include_noise(&[rms]);
-        } else {
-            init.impulse.expect_noise(rms);
+        let own = self.own_density();
+        if own > 0.0 {
+            init.impulse.include_noise(&[rms_of(own, init.timing)]);
+        }
+        if own < self.density {
+            let rest = rms_of(self.density - own, init.timing);
+            init.impulse.expect_noise(rest);
         }
 
         self.random = WhiteNoise::stream(self.seed, 1);
@@ -95,7 +110,7 @@ impl Block for PadNoise {
 
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
         self.given
-            .require("density, included or seed", self.settings())?;
+            .require("density, included, external or seed", self.settings())?;
         if !self.is_reported {
             bail!(
                 "Init did not return this noise; call the block's `finish_init` at the end of the model's `init`"
@@ -103,8 +118,8 @@ impl Block for PadNoise {
         }
         self.at_slicer = 0.0;
 
-        if self.included && self.density > 0.0 {
-            let rms = rms_of(self.density, stream.timing());
+        let rms = rms_of(self.own_density(), stream.timing());
+        if rms > 0.0 {
             wave.iter_mut()
                 .for_each(|sample| *sample += rms * self.random.sample());
         }
@@ -116,11 +131,17 @@ impl Block for PadNoise {
 ///
 /// IBIS gives a transmitter no way to declare noise, so the receiver does it: Init solves its taps against this noise, and
 /// counts it in Rx_Noise. GetWave adds nothing. Put it first in the chain.
+///
+/// The noise enters after the transmitter's FFE, which Init's response cannot tell from the channel. So `ffe_taps` must be
+/// those that the partner's [`TxNoise`](super::TxNoise) returns. `cargo ami sim` passes them on, with the SNDR.
 #[derive(Clone, Debug, Params)]
 pub struct ExpectedTxNoise {
     /// The transmitter's peak level over the RMS of its noise, in dB. 100 stands for none.
     #[ami(default = 33.0, range = 10.0..=100.0)]
     pub sndr_db: f64,
+    /// The transmitter's FFE taps in their order, which shape its symbols and not its noise.
+    #[ami(default = [1.0], labels = ["weight"])]
+    pub ffe_taps: Vec<f64>,
     /// The noise at the slicer, in volts. GetWave has it in the wave, and returns 0.
     #[ami(reserved = Rx_Noise, usage = Out, shared)]
     pub at_slicer: f64,
@@ -130,19 +151,26 @@ impl Block for ExpectedTxNoise {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        // Each UI has one value of noise, which reaches the receiver as a symbol does.
+        let swing: f64 = self.ffe_taps.iter().map(|weight| weight.abs()).sum();
+        if !(swing * swing).is_normal() {
+            bail!("ffe_taps has no main tap; give the transmitter's taps, or 1 if it has no FFE");
+        }
+
+        // Each UI has one value of noise, which reaches the receiver as a symbol would without the FFE.
         let ui = init.timing.samples_per_ui();
         let rms = PEAK * from_decibels(-self.sndr_db) / ui.sqrt();
         let pulse = init.impulse.pulse();
 
         let start = (pulse.peak() - LEAD_UI * ui).max(0.0) as usize;
-        let response: Vec<f64> = pulse.samples()[start..]
+        let mut response: Vec<f64> = pulse.samples()[start..]
             .iter()
             .map(|volts| rms * volts)
             .collect();
+        undo_ffe(&mut response, &self.ffe_taps, ui);
         init.impulse.include_noise(&response);
 
         init.hold(self.sndr_db);
+        self.ffe_taps.iter().for_each(|weight| init.hold(*weight));
         Ok(())
     }
 
@@ -152,6 +180,9 @@ impl Block for ExpectedTxNoise {
 
     fn process(&mut self, _: &mut [f64], stream: &mut Stream) -> Result<()> {
         self.at_slicer = 0.0;
+        for weight in &self.ffe_taps {
+            stream.require_held("ffe_taps", *weight)?;
+        }
         stream.require_held("sndr_db", self.sndr_db)
     }
 }

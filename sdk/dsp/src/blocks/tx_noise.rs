@@ -10,7 +10,7 @@ pub(super) const PEAK: f64 = 0.5;
 /// Transmitter noise at a stated SNDR: one Gaussian value for each UI, as the channel operating margin of IEEE 802.3 has it.
 ///
 /// Put it after the FFE. IBIS gives a transmitter no way to declare noise, so only GetWave has it. A receiver can
-/// tell a statistical flow of it with [`ExpectedTxNoise`](super::ExpectedTxNoise).
+/// tell a statistical flow of it with [`ExpectedTxNoise`](super::ExpectedTxNoise), which takes `sndr_db` and `ffe_taps`.
 #[derive(Clone, Debug, Params)]
 pub struct TxNoise {
     /// The peak level with no equalisation over the RMS of the noise, in dB.
@@ -22,6 +22,9 @@ pub struct TxNoise {
     /// Picks the noise; a seed always gives the same.
     #[ami(default = 1, range = 0..=2_000_000_000)]
     pub seed: u32,
+    /// The taps ahead of the noise, which shape the symbols and not the noise.
+    #[ami(usage = Out, default = [1.0], labels = ["weight"])]
+    pub ffe_taps: Vec<f64>,
     #[ami(skip)]
     given_seed: InUse<u32>,
     #[ami(skip)]
@@ -40,6 +43,7 @@ impl Block for TxNoise {
         init.timing.require_samples_per_ui(1.0)?;
         self.random = WhiteNoise::stream(self.seed, 3);
         self.given_seed = InUse::new(self.seed);
+        self.ffe_taps = init.impulse.ffe_taps().into();
 
         if self.included {
             init.log(format_args!(

@@ -15,6 +15,8 @@ pub struct Impulse<'a> {
     pub(crate) noises: Vec<Vec<f64>>,
     /// Which of those GetWave adds itself.
     pub(crate) own_noises: Vec<usize>,
+    /// The FFEs and the gains that have been applied, as one set of taps.
+    pub(crate) ffe_taps: Vec<f64>,
     /// The volts that a DFE has taken off the first postcursor.
     pub(crate) first_postcursor: f64,
     /// Counts the changes, which outdate what was worked out before them.
@@ -52,8 +54,24 @@ impl Impulse<'_> {
     /// Multiplies every column by `gain`.
     pub fn scale(&mut self, gain: f64) {
         self.first_postcursor *= gain;
+        self.count_ffe(&[gain]);
         self.columns_mut()
             .for_each(|column| column.iter_mut().for_each(|sample| *sample *= gain));
+    }
+
+    /// The taps of the [delay lines](crate::parts::DelayLine) and the [gains](Self::scale) so far, in series.
+    pub fn ffe_taps(&self) -> &[f64] {
+        &self.ffe_taps
+    }
+
+    pub(crate) fn count_ffe(&mut self, weights: &[f64]) {
+        let mut in_series = vec![0.0; self.ffe_taps.len() + weights.len().saturating_sub(1)];
+        for (delay, weight) in weights.iter().enumerate() {
+            for (sum, tap) in in_series[delay..].iter_mut().zip(&self.ffe_taps) {
+                *sum += weight * tap;
+            }
+        }
+        self.ffe_taps = in_series;
     }
 
     /// Takes `volts` off one postcursor of the victim's pulse response, whose main cursor is at the position `main`.

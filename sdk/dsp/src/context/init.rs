@@ -234,6 +234,7 @@ impl<'a> Init<'a> {
                 timing,
                 noises: Vec::new(),
                 own_noises: Vec::new(),
+                ffe_taps: vec![1.0],
                 first_postcursor: 0.0,
                 revision: 0,
             },

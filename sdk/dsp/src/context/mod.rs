@@ -34,7 +34,7 @@ pub(crate) use levels::MOST_LEVELS;
 pub use member::{Member, NoBlock};
 pub use place::Place;
 pub use pulse::Pulse;
-pub(crate) use pulse::step;
+pub(crate) use pulse::{interpolate, step};
 pub(crate) use search::Knob;
 pub use search::Search;
 pub use start::Start;

@@ -18,7 +18,7 @@ pub(crate) fn step(impulse: &[f64], timing: Timing) -> Vec<f64> {
 }
 
 /// Linear interpolation, with zeros outside the samples.
-fn interpolate(samples: &[f64], position: f64) -> f64 {
+pub(crate) fn interpolate(samples: &[f64], position: f64) -> f64 {
     let left = position.floor();
     let sample = |index: f64| {
         if index >= 0.0 {

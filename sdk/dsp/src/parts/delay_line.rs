@@ -62,6 +62,7 @@ impl DelayLine {
 
     /// Filters every column of Init's responses, each from this filter's present state, which it keeps.
     pub fn apply_to(&self, impulse: &mut Impulse) {
+        impulse.count_ffe(&self.weights);
         impulse
             .columns_mut()
             .for_each(|column| self.filter.clone().process(level(), column));

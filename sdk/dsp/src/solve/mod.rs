@@ -8,6 +8,7 @@ mod converter_input;
 mod cursors;
 mod descent;
 mod design;
+mod inverse_ffe;
 mod least_squares;
 pub(crate) mod mmse;
 mod placement;
@@ -19,6 +20,7 @@ mod survey;
 
 pub use converter_input::{Clipping, ConverterInput, jitter_noise_power};
 pub use design::{Design, Designer, FeedbackTap, Reach};
+pub(crate) use inverse_ffe::undo_ffe;
 pub use placement::Groups;
 pub use sequence::SlicerInput;
 pub use survey::Survey;

@@ -112,17 +112,45 @@ fn each_edge_has_its_own_time_and_init_has_their_mean() {
 }
 
 #[test]
-fn a_receiver_reports_its_partners_noise_through_the_channel() {
-    // Two equal cursors of 0.4, three UI apart.
-    let timing = timing(16.0);
-    let mut impulse = vec![0.0; 2048];
-    impulse[500] = 0.4 / timing.sample_interval();
-    impulse[548] = impulse[500];
+fn a_receiver_reports_its_partners_noise_through_the_channel_and_not_the_ffe() {
+    let all_taps = [
+        "0 0 1 0",
+        "0.04 -0.22 0.54 -0.2",
+        "0 -0.34 0.54 -0.12",
+        "0.14 -0.3 0.56 0",
+        "0 0 -1.6 0.9",
+        // These two have a null.
+        "0 0 0.5 -0.5",
+        "0 0 0.5 0.5",
+    ];
+    for taps in all_taps {
+        // Two equal cursors of 0.4, three UI apart.
+        let timing = timing(16.0);
+        let mut impulse = vec![0.0; 2048];
+        impulse[500] = 0.4 / timing.sample_interval();
+        impulse[548] = impulse[500];
 
-    let mut block = ExpectedTxNoise::from_tree("(partner (sndr_db 20))").unwrap();
-    let mut log = Vec::new();
-    let mut init = Init::new(&mut impulse, 2048, timing, &mut log);
-    block.init(&mut init).unwrap();
-    block.finish_init(&mut init);
-    assert!((block.at_slicer - 0.05 * 0.4 * 2f64.sqrt()).abs() < 1e-9);
+        let weights = (-2..).zip(taps.split(' '));
+        let weights: String = weights
+            .map(|(tap, weight)| format!("({tap} {})", weight.parse::<f64>().unwrap() / 2.0))
+            .collect();
+        let mut ffe = Ffe::<-2, 1>::from_tree(&format!("(ffe (taps {weights}))")).unwrap();
+        let mut noise = TxNoise::from_tree("").unwrap();
+        let mut log = Vec::new();
+        let mut init = Init::new(&mut impulse, 2048, timing, &mut log);
+        ffe.init(&mut init).unwrap();
+        init.impulse.scale(2.0);
+        noise.init(&mut init).unwrap();
+
+        let mut block = ExpectedTxNoise::from_tree("(partner (sndr_db 20))").unwrap();
+        block.ffe_taps = noise.ffe_taps;
+        let mut init = Init::new(&mut impulse, 2048, timing, &mut log);
+        block.init(&mut init).unwrap();
+        block.finish_init(&mut init);
+        let error = block.at_slicer / (0.05 * 0.4 * 2f64.sqrt()) - 1.0;
+        assert!(error.abs() < 1e-3, "{taps}: {error}");
+    }
+
+    let error = start::<ExpectedTxNoise>("(ffe_taps 0 0)", timing(8.0), &[1.0]).err();
+    assert!(error.unwrap().to_string().contains("no main tap"));
 }

@@ -20,8 +20,16 @@ pub enum Convention {
     TrainingStatus,
     /// Whether the model itself adds the noise at its pad.
     PadNoiseIncluded,
+    /// The density of the noise that the simulator adds at the pad, which the model then leaves out of its own.
+    ExternalNoise,
     /// A transmitter's signal over its noise, in dB.
     Sndr,
+    /// Whether a transmitter adds that noise.
+    TxNoiseIncluded,
+    /// The FFE taps that a transmitter has ahead of that noise.
+    TapsBeforeNoise,
+    /// Those taps, as a receiver that declares the transmitter's noise takes them.
+    PartnerTaps,
     /// A sampler's random jitter, in UI.
     SamplerRj,
     /// The uniform jitter beside that.
@@ -40,6 +48,8 @@ pub enum Convention {
 
 /// The value of a [`Convention::Mode`] under which nothing adapts.
 pub const FIXED_MODE: &str = "Fixed";
+/// The value of a [`Convention::Sndr`] that stands for no noise.
+pub const NOISELESS_SNDR: &str = "100";
 
 #[derive(Clone, Copy)]
 enum Spelling {
@@ -76,7 +86,13 @@ const TABLE: &[Row] = {
         input(PadNoiseIncluded, Named("included"))
             .of(FLAG)
             .beside(&["density"]),
+        input(ExternalNoise, Named("external")).beside(&["density", "included"]),
         input(Sndr, PathEnds("sndr_db")),
+        input(TxNoiseIncluded, Named("included"))
+            .of(FLAG)
+            .beside(&["sndr_db"]),
+        output(TapsBeforeNoise, Named("ffe_taps")).beside(&["sndr_db"]),
+        input(PartnerTaps, Named("ffe_taps")).beside(&["sndr_db"]),
         // An author may hide the other parameters of a part, so the name that the stock blocks give it counts too.
         input(SamplerRj, PathEnds("sampler.rj")),
         input(SamplerRj, PathEnds(".rj"))
@@ -186,6 +202,12 @@ impl Conventions {
     pub fn beside(&self, path: &str, convention: Convention) -> Option<&str> {
         self.paths(convention)
             .find(|other| group_of(other) == group_of(path))
+    }
+
+    /// The [`Convention::PartnerTaps`] and the [`Convention::Sndr`] of a receiver that declares its transmitter's noise.
+    pub fn partner_noise(&self) -> Option<[&str; 2]> {
+        let taps = self.paths(Convention::PartnerTaps).next()?;
+        Some([taps, self.beside(taps, Convention::Sndr)?])
     }
 
     /// The [`Convention::SamplerRj`] of the first block that has both a sampler and an ADC.

@@ -1,7 +1,5 @@
 //! The warnings on what a finished run's figures lack or assume.
 
-use ami_format::ami::Value;
-use ami_format::ami::conventions::Convention;
 use ami_format::ami::reserved::Name;
 
 use super::end::{Caller, Terminal, sampler};
@@ -39,22 +37,12 @@ pub(super) fn of_model(terminal: &Terminal, setup: Setup, remarks: &mut Remarks)
 }
 
 fn of_own_noise(Terminal { log, side, .. }: &Terminal, remarks: &mut Remarks) {
-    let parameters = side.ami.iter().flat_map(|ami| ami.parameters());
-    let is_switch = |path: &str| side.conventions.means(path, Convention::PadNoiseIncluded);
-
-    for (path, parameter) in parameters.filter(|(path, _)| is_switch(path)) {
-        let is_included = match side.settings.iter().rfind(|(set, _)| *set == path) {
-            Some((_, text)) => text.eq_ignore_ascii_case("true"),
-            None => parameter.default_values() == [Value::Boolean(true)],
-        };
-
-        if is_included {
-            let message = format!(
-                "{} adds noise at its pad, and ‹noise_density› adds more; for that alone, set {}.{path}=False",
-                log.model, side.label
-            );
-            remarks.warn(WarningCode::NoiseTwice, message);
-        }
+    if let Some(path) = side.doubled_noise() {
+        let message = format!(
+            "{} adds noise at its pad, and ‹noise_density› adds more; to count it once, do not set {}.{path}",
+            log.model, side.label
+        );
+        remarks.warn(WarningCode::NoiseTwice, message);
     }
 }
 

@@ -5,6 +5,8 @@ mod caller;
 mod health;
 mod log;
 pub(crate) mod modulation;
+mod own_noise;
+mod partner_noise;
 pub(crate) mod sampler;
 mod sampler_jitter;
 mod seating;

@@ -39,6 +39,13 @@ pub(crate) struct SuppliedClock {
     pub advice: String,
 }
 
+/// A transmitter's noise, in the words of its parameters.
+#[derive(Clone)]
+pub(crate) struct PartnerNoise {
+    pub sndr_db: String,
+    pub ffe_taps: String,
+}
+
 #[derive(Clone)]
 pub(crate) struct Side {
     pub end: End,
@@ -62,6 +69,8 @@ pub(crate) struct Side {
     /// Of a receiver, as is the next.
     pub phase: Phase,
     pub supplied_clock: Option<SuppliedClock>,
+    /// The noise of the transmitter whose symbols a receiver gets, if that one tells it.
+    pub partner: Option<PartnerNoise>,
 }
 
 impl Side {
@@ -133,7 +142,9 @@ impl Side {
             feed: Feed::Data,
             phase: phase.unwrap_or(Phase::Standard),
             supplied_clock: None,
+            partner: None,
         };
+        side.settle_own_noise(link);
         // Unless a clock is supplied, there is none to take.
         side.prefer(Name::Rx_Use_Clock_Input, &["None"]);
         Ok(side)

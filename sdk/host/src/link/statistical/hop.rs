@@ -41,6 +41,7 @@ impl Hop {
         let mut feed = tx.side.feed;
         let upstream = before.filter(|_| feed.is_analog());
         let response = upstream.map(|upstream| upstream.response_onwards(setup));
+        rx.meet_partner(&tx, upstream.map(|hop| &hop.rx), &route.responses[0])?;
 
         let mut init = InitFlow::run(
             route.responses.clone(),
