@@ -1,5 +1,7 @@
 //! Whether the eye that Init promises is the one that GetWave gives once it has settled.
 
+use ami_format::ami::conventions::{Conventions, NOISELESS_SNDR};
+
 use super::bench::Bench;
 use super::report::{Finding, fail, pass, skip, warn};
 use super::settled::{self, Signal};
@@ -22,6 +24,7 @@ pub(super) fn flows_agree(bench: &Bench) -> Finding {
         return skip(&reason);
     }
 
+    let bench = &without_partner_noise(bench);
     for loss_db in LOSSES_DB {
         let signal = Signal {
             channel: settled::line(bench, loss_db)?,
@@ -61,4 +64,15 @@ pub(super) fn flows_agree(bench: &Bench) -> Finding {
         };
     }
     skip("Init's eye is nearly closed on each line; give the model's own ‹rate›")
+}
+
+/// No transmitter adds to the wave here the noise that a receiver declares for it.
+fn without_partner_noise<'a>(bench: &Bench<'a>) -> Bench<'a> {
+    let conventions = Conventions::of(&bench.model.ami);
+    let noiseless = conventions.partner_noise().map(|[_, sndr]| {
+        let setting = (sndr.into(), NOISELESS_SNDR.into());
+        bench.exploring([&bench.explored[..], &[setting]].concat())
+    });
+    let noiseless = noiseless.filter(|bench| bench.input().is_ok());
+    noiseless.unwrap_or_else(|| bench.clone())
 }
