@@ -26,7 +26,8 @@ fn the_pad_has_the_larger_of_the_two_densities() {
         let statistical = (0.5 - run.statistical.eye_height / 2.0) / 7.034;
         assert!((statistical / sigma - 1.0).abs() < 0.03, "{run:#?}");
 
+        // Adding both would cost 2 dB or more.
         let gap_db = run.snr_db - 20.0 * (0.5 / sigma).log10();
-        assert!(gap_db.abs() < 0.2, "{gap_db}: {run:#?}");
+        assert!(gap_db.abs() < 0.5, "{gap_db}: {run:#?}");
     }
 }

@@ -11,7 +11,10 @@ const MOST_STEPS: usize = 100_000;
 /// Divides the spectrum of `response` by the magnitude of the FFE's. The phase is not restored, as noise has none.
 ///
 /// The `taps` are one UI apart, and not all zero.
-pub(crate) fn undo_ffe(response: &mut [f64], taps: &[f64], samples_per_ui: f64) {
+///
+/// # Panics
+/// If there are no taps.
+pub fn undo_ffe(response: &mut [f64], taps: &[f64], samples_per_ui: f64) {
     let taps = with_minimum_phase(taps);
     for index in 0..response.len() {
         let earlier =

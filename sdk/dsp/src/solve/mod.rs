@@ -20,7 +20,7 @@ mod survey;
 
 pub use converter_input::{Clipping, ConverterInput, jitter_noise_power};
 pub use design::{Design, Designer, FeedbackTap, Reach};
-pub(crate) use inverse_ffe::undo_ffe;
+pub use inverse_ffe::undo_ffe;
 pub use placement::Groups;
 pub use sequence::SlicerInput;
 pub use survey::Survey;
