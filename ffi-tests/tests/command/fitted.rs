@@ -351,6 +351,14 @@ fn fit_keeps_what_it_must_not_replace() {
         .says("cannot meet the tolerance");
     assert!(text("ctle.csv") == table && text("fit.html").contains("cannot meet"));
 
+    fs::copy(circuit("large.csv"), folder.path().join("large.csv")).unwrap();
+    run("fit --saturation large.csv --out curve.csv")
+        .exits(1)
+        .says("cannot meet the tolerance of 1%");
+    assert!(!folder.path().join("curve.csv").exists());
+    run("fit --saturation large.csv --out curve.csv --tolerance-percent 25").exits(0);
+    assert!(text("curve.csv").contains("vin,vout"));
+
     let again = run("fit gpz.csv --json").exits(0).json();
     let pole = |result: &serde_json::Value| result["curves"][3]["poles"][2][1].as_f64().unwrap();
     assert!((pole(&again) / pole(&fitted) - 1.0).abs() < 1e-6 && pole(&again) < 0.0);

@@ -63,13 +63,13 @@ pub fn correlate(lab: &Lab, arguments: &Correlate) -> Result<()> {
 pub fn fit(lab: &Lab, arguments: &Fit) -> Result<()> {
     let mut spec = arguments.spec.0.clone();
     spec.files.clone_from(&arguments.files);
-    let filters = match lab.fit(&spec)? {
-        Fitted::Saturation(curve) => return show(&curve, arguments.json),
-        Fitted::Filters(filters) => filters,
-    };
+    let found = lab.fit(&spec)?;
+    match &found {
+        Fitted::Saturation(curve) => show(curve, arguments.json)?,
+        Fitted::Filters(filters) => show(filters, arguments.json)?,
+    }
 
-    show(&filters, arguments.json)?;
-    match ami_report::fit_failure(&filters) {
+    match ami_report::fit_failure(&found) {
         Some(failure) if spec.out.is_some() => bail!("{failure}. No table was written"),
         Some(failure) => bail!("{failure}"),
         None => Ok(()),

@@ -63,3 +63,9 @@ pub(crate) fn order_of(roots: &[Complex]) -> usize {
         .map(|root| if root.im == 0.0 { 1 } else { 2 })
         .sum()
 }
+
+/// Of one value or more.
+pub(crate) fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}

@@ -115,6 +115,10 @@ pub enum Error {
     ImplausibleSwing,
     #[error("it has too few different inputs")]
     TooFewInputs,
+    #[error("a heading or a file's name says that the output comes first; give the input's file first, or ‹input_column› if that is so already")]
+    OutputFirst,
+    #[error("the gain grows with the signal, as it would with the output taken for the input; give the input first, or head the two `in` and `out`")]
+    Expands,
     /// The filter cannot run at the waveforms' time step.
     #[error("{0}")]
     Sampling(ami_sdk::Error),

@@ -23,6 +23,7 @@ use search::{Candidate, Search};
 
 use ami_format::fitted::Filter;
 
+use crate::algebra::median;
 use crate::error::Error;
 use crate::response::{Complex, Response, gain_of};
 
@@ -56,6 +57,14 @@ impl Default for Goal {
     }
 }
 
+impl Goal {
+    /// In nepers and radians.
+    fn tolerance(&self) -> Complex {
+        let radians = (self.tolerance_db * DEGREES_PER_DB).to_radians();
+        Complex::new(self.tolerance_db / DB_PER_NEPER, radians)
+    }
+}
+
 /// The fewest stable poles and zeros that meet the goal or, if none do, the best that was found.
 pub fn fit(response: &Response, goal: &Goal) -> Result<Fit, Error> {
     let (mut all, top) = points_within(response, goal)?;
@@ -71,10 +80,13 @@ pub fn fit(response: &Response, goal: &Goal) -> Result<Fit, Error> {
     } = as_lag.unwrap_or(as_given);
 
     let misses = best.shape.misses(&all);
-    let noise_db = DB_PER_NEPER * scatter::median(scatter::around_each(&misses, all.has_phase));
+    let noises = scatter::around_each(&misses, all.has_phase);
+    let noise_power = noises.iter().map(|noise| noise * noise).sum::<f64>() / noises.len() as f64;
+    let noise_db = DB_PER_NEPER * noise_power.sqrt();
     let is_noise = || {
-        noise_db <= MOST_NOISE_DB
-            && scatter::is_uncorrelated(&misses, goal.tolerance_db / DB_PER_NEPER)
+        DB_PER_NEPER * median(noises) <= MOST_NOISE_DB
+            && scatter::is_uncorrelated(&misses, goal.tolerance().re)
+            && scatter::accounts_for(&misses, &all, goal.tolerance())
     };
     let gain_alone = || Points {
         has_phase: false,
@@ -140,7 +152,11 @@ fn without_low_corner(fit: Fit, points: &Points, goal: &Goal) -> Fit {
         (gain_of(&filter, point.frequency * top).norm().ln() - point.logarithm.re).abs()
     };
     let gain_error_db = DB_PER_NEPER * points.all.iter().map(miss).fold(0.0, f64::max);
-    if gain_error_db > goal.tolerance_db.max(1.1 * fit.gain_error_db) {
+    let most_db = match fit.verdict {
+        Verdict::Met => goal.tolerance_db,
+        _ => goal.tolerance_db.max(1.1 * fit.gain_error_db),
+    };
+    if gain_error_db > most_db {
         return fit;
     }
 
@@ -226,10 +242,7 @@ fn points_within(response: &Response, goal: &Goal) -> Result<(Points, f64), Erro
 
 /// Where the tolerance is out of reach, the data may be noisy. Each point then counts by how steady its neighbours are.
 fn best_for(all: &Points, goal: &Goal) -> Candidate {
-    let tolerance = Complex::new(
-        goal.tolerance_db / DB_PER_NEPER,
-        (goal.tolerance_db * DEGREES_PER_DB).to_radians(),
-    );
+    let tolerance = goal.tolerance();
     let picked = all.picked();
     let search = Search {
         picked: &picked,
@@ -246,7 +259,7 @@ fn best_for(all: &Points, goal: &Goal) -> Candidate {
     if noises.iter().all(|noise| *noise < tolerance.re / 8.0) {
         return plain;
     }
-    let floor = (0.3 * scatter::median(noises.clone())).max(tolerance.re / 8.0);
+    let floor = (0.3 * median(noises.clone())).max(tolerance.re / 8.0);
     let mut weighted = all.clone();
     for (point, noise) in weighted.all.iter_mut().zip(noises) {
         point.weight = floor / noise.hypot(floor);

@@ -20,7 +20,7 @@ pub enum Verdict {
         /// The scatter of the data about the fit.
         noise_db: f64,
     },
-    /// The gain is within the tolerance.
+    /// The gain is within the tolerance, and the phase is not.
     PhaseMissed,
     /// The gain alone could be fitted.
     PhaseImpossible,

@@ -6,10 +6,12 @@ use crate::response::Complex;
 /// With fewer points, each is too far from the next to say anything of it.
 const FEWEST_POINTS: usize = 24;
 const POINTS_PER_OUTLIER: usize = 50;
-/// The points on either side that must be smooth without it. A resonance has skirts there.
+/// The points on either side that must be as smooth without it as those beyond. A resonance has skirts there.
 const REACH: usize = 4;
 /// By how much more than those it must miss.
 const STANDS_OUT: f64 = 10.0;
+/// Skirts below this share of the miss may be the rounding of the file's digits.
+const FAINTEST_SKIRT: f64 = 1e-4;
 
 /// A point that was taken out, with its miss in nepers and radians.
 pub(super) struct Outlier {
@@ -34,13 +36,21 @@ pub(super) fn take_from(points: &mut Points, least_miss: f64) -> Vec<Outlier> {
 
 fn worst(points: &Points, least_miss: f64) -> Option<(usize, Complex)> {
     let stands_out = |(index, miss): &(usize, Complex)| {
-        let first = index.saturating_sub(REACH + 2);
-        let mut around = points.all[first..points.all.len().min(index + REACH + 3)].to_vec();
+        let first = index.saturating_sub(2 * REACH + 2);
+        let mut around = points.all[first..points.all.len().min(index + 2 * REACH + 3)].to_vec();
         around.remove(index - first);
 
-        let misses =
-            (2..around.len() - 2).map(|other| miss_of(&around, other, points.has_phase).norm());
-        miss.norm() > STANDS_OUT * misses.fold(0.0, f64::max)
+        let [mut near, mut far] = [0f64; 2];
+        for other in 2..around.len() - 2 {
+            let size = miss_of(&around, other, points.has_phase).norm();
+            if (index.saturating_sub(REACH)..index + REACH).contains(&(first + other)) {
+                near = near.max(size);
+            } else {
+                far = far.max(size);
+            }
+        }
+        let has_skirts = near > STANDS_OUT * far && near > FAINTEST_SKIRT * miss.norm();
+        miss.norm() > STANDS_OUT * near && !has_skirts
     };
 
     // An end has neighbours on one side only, which cannot tell it from a resonance beyond.

@@ -1,6 +1,7 @@
 //! Tells noise from a poor fit: noise differs from each point to the next, and a poor fit errs smoothly.
 
-use super::points::Points;
+use super::points::{Point, Points};
+use crate::algebra::median;
 use crate::response::Complex;
 
 /// With fewer points the two cannot be told apart.
@@ -71,7 +72,78 @@ pub(super) fn around_each(misses: &[Complex], has_phase: bool) -> Vec<f64> {
     (0..misses.len()).map(around).collect()
 }
 
-pub(super) fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+/// How rough the data are in one part of the band.
+struct Stretch {
+    /// The rms of the noise, in nepers.
+    noise: f64,
+    /// By how much the worst miss exceeds the tolerance.
+    excess: f64,
+    /// The highest, as a share of the band's top.
+    frequency: f64,
+    /// The lowest and the highest, in nepers.
+    gains: [f64; 2],
+}
+
+impl Stretch {
+    fn of(misses: &[Complex], points: &[Point], parts: f64, tolerance: Complex) -> Self {
+        /// It passes noise, and next to nothing of a curve that the points resolve.
+        const SIXTH_DIFFERENCE: [f64; 7] = [1.0, -6.0, 15.0, -20.0, 15.0, -6.0, 1.0];
+        const POWER_GAIN: f64 = 924.0;
+
+        let square = |seven: &[Complex]| {
+            let terms = seven.iter().zip(SIXTH_DIFFERENCE);
+            let difference: Complex = terms.map(|(miss, weight)| miss * weight).sum();
+            difference.norm_sqr()
+        };
+        let differences = misses.windows(SIXTH_DIFFERENCE.len());
+        let count = differences.len() as f64;
+        let power = differences.map(square).sum::<f64>() / (count * parts * POWER_GAIN);
+
+        let excess =
+            |miss: &Complex| (miss.re.abs() - tolerance.re).max(miss.im.abs() - tolerance.im);
+        let gains = || points.iter().map(|point| point.logarithm.re);
+        Self {
+            noise: power.sqrt(),
+            excess: misses.iter().map(excess).fold(0.0, f64::max),
+            frequency: points[points.len() - 1].frequency,
+            gains: [
+                gains().fold(f64::MAX, f64::min),
+                gains().fold(f64::MIN, f64::max),
+            ],
+        }
+    }
+
+    /// The most noise that this stretch leaves plausible in `other`: it grows where the gain falls, and with frequency.
+    fn noise_in(&self, other: &Self) -> f64 {
+        let ratio = other.frequency / self.frequency;
+        let loss = (self.gains[1] - other.gains[0]).exp().max(1.0);
+        self.noise * loss * ratio.max(ratio.recip()).powi(2)
+    }
+}
+
+/// Whether the data are noisy enough to account for every miss beyond the `tolerance`.
+///
+/// A ripple or a notch that outruns the points looks like noise there, but leaves the data clean where they resolve it.
+pub(super) fn accounts_for(misses: &[Complex], points: &Points, tolerance: Complex) -> bool {
+    const SHORTEST: usize = 30;
+    const MOST_STRETCHES: usize = 128;
+    /// In standard deviations of the noise, with room for the error of so short an estimate.
+    const MOST_OF_OWN: f64 = 10.0;
+    /// An instrument's noise may also step from one of its bands to the next.
+    const MOST_OF_OTHERS: f64 = 40.0;
+
+    let count = misses.len();
+    let length = (count / MOST_STRETCHES).max(SHORTEST).min(count);
+    let starts = (0..count - length).step_by(length / 4);
+    let stretch = |start: usize| {
+        let range = start..start + length;
+        let parts = if points.has_phase { 2.0 } else { 1.0 };
+        Stretch::of(&misses[range.clone()], &points.all[range], parts, tolerance)
+    };
+    let stretches: Vec<Stretch> = starts.chain([count - length]).map(stretch).collect();
+
+    stretches.iter().all(|own| {
+        let allows = |other: &Stretch| own.excess <= MOST_OF_OTHERS * other.noise_in(own);
+        own.excess <= MOST_OF_OWN * own.noise && stretches.iter().all(allows)
+    })
 }

@@ -1,6 +1,7 @@
 //! A curve of output against input, from a DC sweep or from waveforms.
 
 mod pairs;
+mod polyline;
 mod smoothing;
 mod spline;
 mod sweep;

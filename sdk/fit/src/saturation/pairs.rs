@@ -8,6 +8,9 @@ use ami_sdk::blocks::AnalogFilter;
 use super::spline::{self, Saturation};
 use crate::error::Error;
 
+/// A curve with a smaller peak error needs no second try.
+const CLOSE_PERCENT: f64 = 0.2;
+
 struct Linear {
     at_rest: AnalogFilter,
     running: AnalogFilter,
@@ -40,9 +43,26 @@ pub fn saturation_of_waves(
         running: AnalogFilter::default(),
     };
 
-    let pairs = Pairs::align(&mut linear, waveforms, timing, 0)?;
+    let mut pairs = Pairs::align(&mut linear, waveforms, timing, 0)?;
+    let aligned = curve_of(&pairs, &mut linear)?;
+    if aligned.peak_error_percent < CLOSE_PERCENT {
+        return Ok(aligned);
+    }
+
+    // A steep curve biases the estimate of the delay and magnifies its error, so try the samples as they were recorded too.
+    let origins = waveforms[1].start - waveforms[0].start;
+    pairs.delay = origins + ((pairs.delay - origins) / interval).round() * interval;
+    let as_recorded = curve_of(&pairs, &mut linear)?;
+    if as_recorded.rms_error_percent < aligned.rms_error_percent {
+        Ok(as_recorded)
+    } else {
+        Ok(aligned)
+    }
+}
+
+fn curve_of(pairs: &Pairs, linear: &mut Linear) -> Result<Saturation, Error> {
     let mut data = |visit: &mut dyn FnMut(&[f64], &[f64])| {
-        let compared = pairs.compare(&mut linear, |_, stretch| {
+        let compared = pairs.compare(linear, |_, stretch| {
             visit(stretch.model, stretch.reference);
             Ok(())
         });

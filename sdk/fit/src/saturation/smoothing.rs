@@ -2,6 +2,8 @@
 
 use crate::algebra::{Matrix, Vector};
 
+pub(super) const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
+
 const FOLDS: usize = 4;
 /// The neighbouring lines that are held out together.
 const LINES_PER_GROUP: usize = 3;
@@ -129,7 +131,6 @@ impl Folds {
 
 /// Its quadratic form is the sum of the squared fourth differences.
 fn roughness(knots: usize) -> Matrix {
-    const FOURTH_DIFFERENCE: [f64; 5] = [1.0, -4.0, 6.0, -4.0, 1.0];
     let term = |row: usize, column: usize| {
         FOURTH_DIFFERENCE
             .get(column.wrapping_sub(row))

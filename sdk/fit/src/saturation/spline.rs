@@ -1,14 +1,19 @@
-//! The smoothest curve that is nearly as close to the data as any.
+//! The smoothest curve that is nearly as close to the data as any, with shorter lines if they bend sharply.
 
 use ami_host::Difference;
 
-use super::smoothing::Folds;
-use crate::algebra::Vector;
+use super::polyline::{Bins, Profile, at};
+use super::smoothing::{FOURTH_DIFFERENCE, Folds};
+use crate::algebra::median;
 use crate::error::Error;
 
 const LINES: usize = 64;
 /// Of the pairs that a report shows.
 const MOST_SHOWN: usize = 1500;
+/// A smooth curve that is wrong by less is kept, as a share of the swing.
+const NEGLIGIBLE: f64 = 5e-4;
+/// With fewer pairs, noise cannot be told from a poor fit.
+const FEWEST_FOR_NOISE: usize = 24;
 
 /// Goes through all the data once, showing stretches of inputs with their outputs.
 pub(super) type Data<'a> = dyn FnMut(&mut dyn FnMut(&[f64], &[f64])) -> Result<(), Error> + 'a;
@@ -24,12 +29,41 @@ pub struct Saturation {
     pub rms_error_percent: f64,
     /// The largest of those errors.
     pub peak_error_percent: f64,
+    /// The rms of the part of those errors that differs from each pair to the next.
+    noise_percent: f64,
     /// With the curve's slope at 0 V in its place.
     pub linear_rms_error_percent: f64,
     /// Some of the data, each with the curve's output.
     pub shown: Vec<[f64; 3]>,
     /// What the user should know of the fit.
     pub notes: Vec<String>,
+}
+
+impl Saturation {
+    /// Whether the data's noise accounts for all that the errors exceed this tolerance by.
+    pub fn leaves_only_noise(&self, tolerance_percent: f64) -> bool {
+        /// Resampling a waveform smooths its noise, of which the measure then finds down to this share.
+        const LEAST_FOUND: f64 = 0.4;
+        /// Data that scatter by more say too little of any curve.
+        const MOST_NOISE_PERCENT: f64 = 5.0;
+        /// Gaussian noise stays within so many times its rms.
+        const CREST: f64 = 5.0;
+
+        let noise = (self.noise_percent / LEAST_FOUND).min(self.rms_error_percent);
+        noise <= MOST_NOISE_PERCENT
+            && self.rms_error_percent <= noise + noise.min(tolerance_percent / 2.0)
+            && self.peak_error_percent <= tolerance_percent + CREST * noise
+    }
+
+    /// Whether large inputs have more gain than small ones, as in the inverse of a saturation.
+    pub fn expands(&self) -> bool {
+        let middle = self.range[0].midpoint(self.range[1]);
+        let gain_within = |share: f64| {
+            let reach = share * (self.range[1] - middle);
+            (at(&self.rows, middle + reach) - at(&self.rows, middle - reach)) / share
+        };
+        gain_within(1.0) > 1.03 * gain_within(0.3)
+    }
 }
 
 /// Evenly spaced inputs, one of which would be 0 V.
@@ -59,21 +93,95 @@ impl Knots {
         (below, position - below as f64)
     }
 
-    fn at(&self, outputs: &Vector, input: f64) -> f64 {
-        let (below, share) = self.place(input);
-        outputs[below] + share * (outputs[below + 1] - outputs[below])
+    fn input(&self, knot: usize) -> f64 {
+        (self.first + knot as f64) * self.spacing
     }
 }
 
-fn folds_of(data: &mut Data, knots: &Knots, count: usize) -> Result<Folds, Error> {
-    let mut folds = Folds::new(knots.count, count);
-    data(&mut |inputs, outputs| {
-        for (input, output) in inputs.iter().zip(outputs) {
-            let (below, share) = knots.place(*input);
-            folds.add(below, share, *output);
+/// The smooth curve, unless it misses a knee or swings between the data.
+fn closest_rows(
+    smooth: Vec<[f64; 2]>,
+    profile: &Profile,
+    swing: f64,
+    notes: &mut Vec<String>,
+) -> Vec<[f64; 2]> {
+    let overshoots = profile.overshoot(&smooth) > NEGLIGIBLE * swing;
+    if !overshoots && profile.largest_miss(&smooth) <= NEGLIGIBLE * swing {
+        return smooth;
+    }
+    // Short lines follow any error a little better, and would let the slope wander.
+    let is_better = |rows: &Vec<[f64; 2]>| {
+        let [own, of_smooth] = [rows, &smooth].map(|rows| profile.rms_about(rows));
+        let gaps = rows.iter().map(|row| (row[1] - at(&smooth, row[0])).abs());
+        let finds_knee = gaps.fold(0.0, f64::max) > (2.0 * own).max(0.005 * swing);
+        overshoots || 4.0 * own < of_smooth || finds_knee && own < of_smooth
+    };
+    let Some(rows) = profile.polyline(swing).filter(is_better) else {
+        return smooth;
+    };
+
+    if profile.step_at(0.0) > 0.15 * swing {
+        notes.push(
+            "the inputs around 0 V lie too far apart to show the small-signal gain; sweep more finely there".into(),
+        );
+    }
+    rows
+}
+
+/// How the data lie about a curve.
+struct Errors {
+    curved: Difference,
+    straight: Difference,
+    shown: Vec<[f64; 3]>,
+    /// The sizes of the fourth differences at the pairs that are shown. Noise has them, and a poor fit errs smoothly.
+    roughness: Vec<f64>,
+}
+
+impl Errors {
+    /// `middle` is the input at which the straight line touches the curve.
+    fn of(data: &mut Data, rows: &[[f64; 2]], middle: f64, count: usize) -> Result<Self, Error> {
+        let small = 1e-6 * (rows[rows.len() - 1][0] - rows[0][0]);
+        let slope = (at(rows, middle + small) - at(rows, middle - small)) / (2.0 * small);
+        let at_middle = at(rows, middle);
+
+        let mut errors = Self {
+            curved: Difference::new(count),
+            straight: Difference::new(count),
+            shown: Vec::new(),
+            roughness: Vec::new(),
+        };
+        let mut recent = [0.0; 5];
+        data(&mut |inputs, recorded| {
+            for (&input, &output) in inputs.iter().zip(recorded) {
+                let fitted = at(rows, input);
+                recent.rotate_left(1);
+                recent[4] = fitted - output;
+                if errors
+                    .curved
+                    .samples
+                    .is_multiple_of(count.div_ceil(MOST_SHOWN))
+                {
+                    errors.shown.push([input, output, fitted]);
+                    let terms = recent.iter().zip(FOURTH_DIFFERENCE);
+                    let difference: f64 = terms.map(|(error, weight)| error * weight).sum();
+                    errors.roughness.push(difference.abs());
+                }
+                errors.curved.push(&[fitted], &[output]);
+                let straight = at_middle + slope * (input - middle);
+                errors.straight.push(&[straight], &[output]);
+            }
+        })?;
+        Ok(errors)
+    }
+
+    fn noise_percent(&self) -> f64 {
+        /// The median size of a fourth difference of Gaussian noise of rms 1.
+        const MEDIAN: f64 = 5.643;
+        if self.roughness.len() < FEWEST_FOR_NOISE {
+            return 0.0;
         }
-    })?;
-    Ok(folds)
+        100.0 * median(self.roughness.clone()) / MEDIAN / self.curved.peak_to_peak()
+    }
 }
 
 pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation, Error> {
@@ -90,57 +198,47 @@ pub(super) fn fit(data: &mut Data, mut notes: Vec<String>) -> Result<Saturation,
         return Err(Error::ImplausibleSwing);
     }
 
+    let swing = swing[1] - swing[0];
+
     let knots = Knots::across(range);
-    let mut outputs = folds_of(data, &knots, count)?
-        .smoothest(swing[1] - swing[0])
-        .ok_or(Error::TooFewInputs)?;
+    let mut folds = Folds::new(knots.count, count);
+    let mut bins = Bins::across(range);
+    data(&mut |inputs, outputs| {
+        for (input, output) in inputs.iter().zip(outputs) {
+            let (below, share) = knots.place(*input);
+            folds.add(below, share, *output);
+            bins.add(*input, *output);
+        }
+    })?;
+    let outputs = folds.smoothest(swing).ok_or(Error::TooFewInputs)?;
+    let row = |knot: usize| [knots.input(knot), outputs[knot]];
+    let smooth = (0..knots.count).map(row).collect();
+    let mut rows = closest_rows(smooth, &bins.profile(), swing, &mut notes);
 
     // An offset that is nothing beside these signals would be a large error beside small ones.
     let middle = 0f64.clamp(range[0], range[1]);
-    let offset = knots.at(&outputs, middle);
-    if middle == 0.0 && offset.abs() <= 0.005 * (swing[1] - swing[0]) {
-        outputs.add_scalar_mut(-offset);
+    let offset = at(&rows, middle);
+    if middle == 0.0 && offset.abs() <= 0.005 * swing {
+        rows.iter_mut().for_each(|row| row[1] -= offset);
     } else {
         notes.push(
             "the curve does not pass through 0 V; a model sees differential volts, so are these of one leg?".into(),
         );
     }
+    let errors = Errors::of(data, &rows, middle, count)?;
 
-    let small = 1e-3 * knots.spacing;
-    let slope =
-        (knots.at(&outputs, middle + small) - knots.at(&outputs, middle - small)) / (2.0 * small);
-    let straight_line = |input: f64| knots.at(&outputs, middle) + slope * (input - middle);
-
-    let mut curved = Difference::new(count);
-    let mut straight = Difference::new(count);
-    let mut shown = Vec::new();
-    data(&mut |inputs, recorded| {
-        for (&input, &output) in inputs.iter().zip(recorded) {
-            let fitted = knots.at(&outputs, input);
-            if curved.samples.is_multiple_of(count.div_ceil(MOST_SHOWN)) {
-                shown.push([input, output, fitted]);
-            }
-            curved.push(&[fitted], &[output]);
-            straight.push(&[straight_line(input)], &[output]);
-        }
-    })?;
-
-    let sign = outputs[knots.count - 1].total_cmp(&outputs[0]) as i8 as f64;
-    if sign < 0.0 {
+    if rows[rows.len() - 1][1] < rows[0][1] {
         notes.push("the circuit inverts, and the curve leaves that out".into());
+        rows.iter_mut().for_each(|row| row[1] = -row[1]);
     }
-
-    let row = |knot: usize| {
-        let input = (knots.first + knot as f64) * knots.spacing;
-        [input, sign * outputs[knot]]
-    };
     Ok(Saturation {
-        rows: continued((0..knots.count).map(row).collect()),
+        rows: continued(rows),
         range,
-        rms_error_percent: curved.rms_percent(),
-        peak_error_percent: curved.peak_percent(),
-        linear_rms_error_percent: straight.rms_percent(),
-        shown,
+        rms_error_percent: errors.curved.rms_percent(),
+        peak_error_percent: errors.curved.peak_percent(),
+        noise_percent: errors.noise_percent(),
+        linear_rms_error_percent: errors.straight.rms_percent(),
+        shown: errors.shown,
         notes,
     })
 }

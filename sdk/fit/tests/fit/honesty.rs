@@ -1,6 +1,12 @@
 //! Data that tempt a fit to flatter itself.
 
+use std::cell::RefCell;
+use std::f64::consts::TAU;
+
 use ami_fit::{Complex, Fit, Goal, Response, Verdict, fit};
+use rand::rngs::Xoshiro256PlusPlus as Random;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 
 use crate::{Known, logarithmic};
 
@@ -51,6 +57,51 @@ fn a_missed_resonance_or_ripple_is_no_noise() {
         assert!(
             missed.verdict == Verdict::Missed && missed.gain_error_db > 0.35,
             "{missed:?}"
+        );
+    }
+}
+
+#[test]
+fn a_ripple_that_outruns_the_points_is_no_noise() {
+    for (size, delay, growth) in [
+        (0.2, 1e-9, 0),
+        (0.03, 3e-9, 0),
+        (0.1, 2e-8, 0),
+        (0.2, 2e-9, 1),
+    ] {
+        let echo =
+            |hertz: f64| size * (hertz / 3e10).powi(growth) * Complex::cis(-TAU * hertz * delay);
+        let missed = fit_with(few_poles(), |_, hertz, gain| gain * (1.0 + echo(hertz)));
+        assert_eq!(missed.verdict, Verdict::Missed, "{delay}: {missed:?}");
+    }
+}
+
+#[test]
+fn a_notch_that_one_point_shows_is_no_bad_point() {
+    let centre = logarithmic(201, 3e10)[170];
+    for quality in [300.0, 3000.0] {
+        let root = |damping: f64| [(-centre * damping / quality, centre)];
+        let notch = Known::of(1.0, &root(0.5), &root(0.1));
+        let missed = fit_with(few_poles(), |_, hertz, gain| gain * notch.at(hertz));
+        assert_eq!(missed.verdict, Verdict::Missed, "{missed:?}");
+    }
+}
+
+#[test]
+fn noise_that_grows_along_the_band_is_noise() {
+    let sizes: [fn(f64) -> f64; 2] = [
+        |hertz| 0.02 * hertz / 3e10,
+        |hertz| if hertz > 1e10 { 0.015 } else { 0.004 },
+    ];
+    for size in sizes {
+        let random = RefCell::new(Random::seed_from_u64(1));
+        let draw = || random.borrow_mut().sample::<f64, _>(StandardNormal);
+        let noisy = fit_with(few_poles(), |_, hertz, gain| {
+            gain * (size(hertz) * Complex::new(draw(), draw())).exp()
+        });
+        assert!(
+            matches!(noisy.verdict, Verdict::Noisy { noise_db } if noise_db > 0.01),
+            "{noisy:?}"
         );
     }
 }

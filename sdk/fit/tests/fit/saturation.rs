@@ -102,3 +102,99 @@ fn errors_that_repeat_with_the_inputs_do_not_bend_the_small_signal_slope() {
         assert!((output / input - 1.0).abs() < 0.02, "{rows:?}");
     }
 }
+
+fn swept(points: i32, shape: impl Fn(f64) -> f64) -> Saturation {
+    let row = |step: i32| f64::from(step) / f64::from(points / 2);
+    let rows = (-points / 2..=points / 2).map(row);
+    let text: String = rows.map(|x| format!("{x},{}\n", shape(x))).collect();
+    let table = Traces::parse(&text).unwrap();
+    saturation_of_sweep(&table, Default::default(), None)
+        .unwrap()
+        .0
+}
+
+fn output_at(curve: &Saturation, input: f64) -> f64 {
+    let mut lines = curve.rows.windows(2);
+    let line = lines.find(|line| line[1][0] >= input).unwrap();
+    line[0][1] + (line[1][1] - line[0][1]) * (input - line[0][0]) / (line[1][0] - line[0][0])
+}
+
+#[test]
+fn steep_and_uneven_curves_keep_their_slope() {
+    let shapes: [fn(f64) -> f64; 5] = [
+        |x| 0.4 * (50.0 * x).tanh(),
+        |x| 0.4 * (8.0 * x).tanh(),
+        |x| (20.0 * x).clamp(-0.3, 0.5),
+        |x| {
+            if x < 0.0 {
+                0.1 * (60.0 * x).tanh()
+            } else {
+                0.6 * (10.0 * x).tanh()
+            }
+        },
+        |x| (30.0 * (x - 0.02)).tanh() + 0.6f64.tanh(),
+    ];
+    for shape in shapes {
+        let curve = swept(2001, shape);
+        assert!(
+            curve.peak_error_percent < 0.1 && curve.rows.len() < 200,
+            "{curve:?}"
+        );
+        for input in (-1000..=1000).map(|step| f64::from(step) / 1000.0) {
+            assert!(
+                (output_at(&curve, input) - shape(input)).abs() < 1e-3,
+                "{input}"
+            );
+        }
+        let rise = output_at(&curve, 1e-6) - output_at(&curve, -1e-6);
+        assert!(
+            (rise / (shape(1e-6) - shape(-1e-6)) - 1.0).abs() < 0.01,
+            "{:?}",
+            curve.rows
+        );
+    }
+}
+
+#[test]
+fn a_coarse_sweep_of_a_steep_curve_does_not_ring() {
+    for points in [11, 21, 41, 81] {
+        let curve = swept(points, |x| 0.4 * (50.0 * x).tanh());
+        assert!(
+            curve.rows.iter().all(|row| row[1].abs() < 0.401),
+            "{:?}",
+            curve.rows
+        );
+        assert!(curve.peak_error_percent < 0.1 && curve.notes[0].contains("too far apart"));
+    }
+}
+
+#[test]
+fn only_noise_excuses_a_miss() {
+    let noise = |x: f64| 0.012 * (1e4 * x + 1.0).powi(2).sin();
+    let noisy = swept(2001, |x| 0.4 * (50.0 * x).tanh() + noise(x));
+    assert!(
+        noisy.peak_error_percent > 1.0 && noisy.leaves_only_noise(1.0),
+        "{noisy:?}"
+    );
+    let slope = output_at(&noisy, 0.002) - output_at(&noisy, -0.002);
+    // The noise hides the bend within a short line. Evenly spaced lines are 35% low.
+    assert!((slope / 0.004 / 20.0 - 1.0).abs() < 0.15, "{slope}");
+
+    // An output that lags its input runs round a loop.
+    for (period, noise_size) in [(40.0, 0.0), (97.3, 0.0), (97.3, 0.3)] {
+        let row = |step: i32| {
+            let phase = std::f64::consts::TAU * f64::from(step) / period + 0.1;
+            let output = (phase - 0.1).sin().tanh() + noise_size * noise(phase);
+            format!("{},{output}\n", phase.sin())
+        };
+        let text = "vin,vout\n".to_owned() + &(0..2000).map(row).collect::<String>();
+        let table = Traces::parse(&text).unwrap();
+        let curve = saturation_of_sweep(&table, Default::default(), None)
+            .unwrap()
+            .0;
+        assert!(
+            curve.peak_error_percent > 1.0 && !curve.leaves_only_noise(1.0),
+            "{period}"
+        );
+    }
+}

@@ -54,7 +54,7 @@ impl FilterFit {
     /// The rows that miss the tolerance for another reason than noise. No table is to be made while there is one.
     pub fn missed(&self) -> Vec<&FilterRow> {
         let has_missed =
-            |fit: &ami_fit::Fit| matches!(fit.verdict, Verdict::Missed | Verdict::PhaseImpossible);
+            |fit: &ami_fit::Fit| !matches!(fit.verdict, Verdict::Met | Verdict::Noisy { .. });
         self.rows
             .iter()
             .filter(|row| row.fit().is_some_and(has_missed))
@@ -79,4 +79,16 @@ pub struct SaturationFit {
     pub read: Vec<FileRead>,
     /// Its files.
     pub origin: Origin,
+}
+
+impl SaturationFit {
+    /// Whether the curve is within the tolerance at every point.
+    pub fn meets_tolerance(&self) -> bool {
+        self.curve.peak_error_percent <= self.spec.tolerance_percent
+    }
+
+    /// Whether it misses the tolerance for another reason than noise. No table is then to be made.
+    pub fn has_missed(&self) -> bool {
+        !self.meets_tolerance() && !self.curve.leaves_only_noise(self.spec.tolerance_percent)
+    }
 }

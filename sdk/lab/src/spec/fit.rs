@@ -57,6 +57,8 @@ keyed! {
 
     /// Fit a saturation curve instead: to a DC sweep, or to the waveforms of an input and an output in one file or two
     saturation: bool = truth, switch().under(SATURATION);
+    /// The largest error of the curve, in percent of the output's peak to peak
+    tolerance_percent: f64 = positive, one("PERCENT").or(1).needs(&["saturation"]).under(SATURATION);
     /// The curve follows a filter of this table, which the input passes first
     after: Option<PathBuf> = path, one("TABLE.csv").needs(&["saturation"]).under(SATURATION);
     /// The row of that table, from 0

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::Path;
 
-use ami_data::{Reader, Trace, Traces};
+use ami_data::{Heading, Outline, Probe, Reader, Trace, Traces};
 use ami_fit::{Saturation, SweepColumns, saturation_of_sweep, saturation_of_waves};
 use ami_format::TextFile;
 use ami_format::fitted::{self, Filter};
@@ -13,9 +13,6 @@ use crate::error::{Error, UsageError};
 use crate::result::{FileRead, SaturationFit};
 use crate::runner::{Lab, Progress};
 use crate::spec::Fit;
-
-/// A curve that leaves more of the output unexplained describes little.
-const POOR_PERCENT: f64 = 1.0;
 
 type Found = Result<(Saturation, Vec<FileRead>), Error>;
 
@@ -34,22 +31,12 @@ pub fn fit(lab: &Lab, spec: &Fit) -> Result<SaturationFit, Error> {
         return Err(UsageError::SeveralOutputs.into());
     }
 
-    let (mut curve, read) = match &spec.files[..] {
+    let (curve, read) = match &spec.files[..] {
         [sweep] if !has_times(sweep) => of_sweep(sweep, columns, filter.as_ref())?,
         [both] => of_waves([both, both], columns, filter.as_ref())?,
-        [input, output] => of_waves([input, output], columns, filter.as_ref())?,
+        [first, second] => of_two_files([first, second], columns, filter.as_ref())?,
         _ => return Err(UsageError::SaturationFiles.into()),
     };
-    if curve.rms_error_percent > POOR_PERCENT {
-        let fix = if filter.is_some() {
-            "is ‹setting› that of the waveforms?"
-        } else {
-            "if the circuit also filters, give ‹after›"
-        };
-        curve
-            .notes
-            .push(format!("no curve follows these data closely; {fix}"));
-    }
 
     read.iter().for_each(|file| lab.tell(Progress::Read(file)));
     let origin = lab.origin(Vec::new(), spec.input_files());
@@ -77,15 +64,19 @@ fn filter_in(path: &Path, setting: Option<usize>) -> Result<Filter, Error> {
 }
 
 /// A waveform may be of any size, so the file is not held.
+fn outline_of(path: &Path) -> Option<Outline> {
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    Reader::new(file).outline().ok()
+}
+
 fn has_times(path: &Path) -> bool {
-    let outline = || Reader::new(File::open(path).ok()?).outline().ok();
     let is_timed = |trace: &Trace| {
         // Nobody sweeps less than a millivolt.
         let is_unnamed = trace.axis.heading.is_of_unnamed_axis();
         trace.axis.heading.is_time()
             || is_unnamed && !trace.falls && (1e-15..1e-3).contains(&trace.end)
     };
-    path.is_file() && outline().is_none_or(|outline| outline.traces.iter().any(is_timed))
+    path.is_file() && outline_of(path).is_none_or(|outline| outline.traces.iter().any(is_timed))
 }
 
 fn of_sweep(path: &Path, columns: SweepColumns, filter: Option<&Filter>) -> Found {
@@ -93,7 +84,72 @@ fn of_sweep(path: &Path, columns: SweepColumns, filter: Option<&Filter>) -> Foun
     let table = Traces::parse(file.text()).map_err(|cause| Error::fit(path, cause))?;
     let (curve, account) =
         saturation_of_sweep(&table, columns, filter).map_err(|cause| Error::fit(path, cause))?;
+
+    let mut traces = table.outline.traces.iter();
+    let is_named = traces.any(|trace| {
+        Side::named_by(trace.heading()).is_some() || Side::named_by(&trace.axis.heading).is_some()
+    });
+    if curve.expands() && !is_named && columns.input.or(columns.output).is_none() {
+        return Err(Error::fit(path, ami_fit::Error::Expands));
+    }
     Ok((curve, vec![FileRead::new(path, &account)]))
+}
+
+/// A circuit's input or its output.
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Input,
+    Output,
+}
+
+impl Side {
+    fn named_by(heading: &Heading) -> Option<Self> {
+        if heading.is_output() || heading.is_output_leg() {
+            Some(Self::Output)
+        } else {
+            (heading.is_input() || heading.is_input_leg()).then_some(Self::Input)
+        }
+    }
+
+    /// By its headings, if they name only one side.
+    fn headed_in(path: &Path) -> Option<Self> {
+        let traces = outline_of(path)?.traces;
+        let mut sides = traces
+            .iter()
+            .filter_map(|trace| Self::named_by(trace.heading()));
+        sides
+            .next()
+            .filter(|first| sides.all(|other| other == *first))
+    }
+
+    fn of_name(path: &Path) -> Option<Self> {
+        Self::named_by(&Heading::new(path.file_stem()?.to_string_lossy()))
+    }
+}
+
+/// The input comes first, unless the headings or else the names of the files say otherwise.
+fn of_two_files(paths: [&Path; 2], columns: SweepColumns, filter: Option<&Filter>) -> Found {
+    if columns.input.is_some() {
+        return of_waves(paths, columns, filter);
+    }
+    let mut sides = paths.map(Side::headed_in);
+    if sides[0] == sides[1] {
+        sides = paths.map(Side::of_name);
+    }
+
+    let unclear = |cause: ami_fit::Error| Err(Error::FitOfWaves(cause.to_string()));
+    match sides {
+        [Some(Side::Output), Some(Side::Input)] => of_waves([paths[1], paths[0]], columns, filter),
+        [Some(Side::Output), None] | [None, Some(Side::Input)] => {
+            unclear(ami_fit::Error::OutputFirst)
+        }
+        _ => match of_waves(paths, columns, filter)? {
+            (curve, _) if sides[0] == sides[1] && curve.expands() => {
+                unclear(ami_fit::Error::Expands)
+            }
+            found => Ok(found),
+        },
+    }
 }
 
 fn of_waves(paths: [&Path; 2], columns: SweepColumns, filter: Option<&Filter>) -> Found {

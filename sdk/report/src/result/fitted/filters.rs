@@ -48,7 +48,7 @@ impl Report for FilterFit {
                 "inverts": fit.is_some_and(|fit| fit.is_inverted),
                 "bad_points": fit.iter().flat_map(|fit| &fit.bad_points).map(|point| point.frequency).collect::<Value>(),
                 "max_frequency": fit.map(|fit| fit.band[1]),
-                "meets_tolerance": fit.is_none_or(|fit| matches!(fit.verdict, Verdict::Met | Verdict::PhaseMissed)),
+                "meets_tolerance": fit.is_none_or(|fit| fit.verdict == Verdict::Met),
             })
         };
         json!({ "curves": self.rows.iter().map(curve).collect::<Value>(), "read": files_read(&self.read), "notes": self.remarks() })
@@ -61,7 +61,7 @@ impl Report for FilterFit {
             curves.push((format!("Setting {number}"), &row.filter, source));
         }
         let mut notes = self.remarks();
-        notes.extend(fit_failure(self));
+        notes.extend(failure(self));
 
         let body = html! {
             (table(&HEADINGS, self.rows.iter().enumerate().map(cells)))
@@ -121,7 +121,7 @@ impl Report for FilterFit {
 }
 
 /// Why the worst curve [misses](FilterFit::missed) its tolerance, and what may help. `None` if none does.
-pub fn fit_failure(found: &FilterFit) -> Option<String> {
+pub(super) fn failure(found: &FilterFit) -> Option<String> {
     let missed = found.missed();
     let fits = missed
         .iter()
@@ -132,16 +132,19 @@ pub fn fit_failure(found: &FilterFit) -> Option<String> {
         Verdict::PhaseImpossible => {
             "its gain alone would fit, so check ‹format› and the sign of its phase, or give ‹minimum_phase›"
         }
+        Verdict::PhaseMissed => {
+            "only its phase misses, which is held to 10 deg for each dB; raise ‹tolerance_db› or ‹max_poles›, or give ‹minimum_phase› if the phase is faulty"
+        }
         _ if fit.has_sharpest_pole() => {
             "it needs a pole with a Q over 30, which is the most; set ‹max_frequency› below a sharp resonance, or raise ‹max_poles› for a ripple"
         }
         _ => "lower ‹max_frequency›, or raise ‹tolerance_db› or ‹max_poles›",
     };
     Some(format!(
-        "cannot meet the tolerance of {} dB for {}: the best fit is {:.3} dB off; {fix}",
+        "cannot meet the tolerance of {} dB for {}: the best fit is {} off; {fix}",
         found.spec.tolerance_db,
         and_more(name, missed.len() - 1),
-        fit.gain_error_db
+        largest_errors(fit)
     ))
 }
 
@@ -157,16 +160,16 @@ fn gigahertz(hertz: f64) -> Number {
     Number::rounded(hertz / 1e9, 4)
 }
 
-fn error(fit: &Fit) -> String {
+fn largest_errors(fit: &Fit) -> String {
     let phase = fit
         .phase_error_degrees
         .map(|degrees| format!(" and {degrees:.2} deg"))
         .unwrap_or_default();
-    format!(
-        "{:.3} dB{phase} to {} GHz",
-        fit.gain_error_db,
-        gigahertz(fit.band[1])
-    )
+    format!("{:.3} dB{phase}", fit.gain_error_db)
+}
+
+fn error(fit: &Fit) -> String {
+    format!("{} to {} GHz", largest_errors(fit), gigahertz(fit.band[1]))
 }
 
 fn cells((number, row): (usize, &FilterRow)) -> Vec<String> {
@@ -229,13 +232,11 @@ fn remarks_on(fit: &Fit, max_frequency: Option<f64>) -> Vec<String> {
         ));
     }
 
-    remarks.extend(match fit.verdict {
-        Verdict::Noisy { noise_db } => Some(format!(
+    if let Verdict::Noisy { noise_db } = fit.verdict {
+        remarks.push(format!(
             "cannot meet the tolerance at every point, as the data scatter by about {noise_db:.3} dB rms; the fit follows their mean, and is up to {:.2} dB off",
             fit.gain_error_db
-        )),
-        Verdict::PhaseMissed => Some("the gain meets the tolerance, but the phase does not".into()),
-        _ => None,
-    });
+        ));
+    }
     remarks
 }

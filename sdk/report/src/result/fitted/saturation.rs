@@ -25,15 +25,19 @@ impl Report for SaturationFit {
             "rms_error_percent": curve.rms_error_percent,
             "peak_error_percent": curve.peak_error_percent,
             "linear_rms_error_percent": curve.linear_rms_error_percent,
+            "meets_tolerance": self.meets_tolerance(),
             "read": files_read(&self.read),
-            "notes": curve.notes,
+            "notes": self.remarks(),
         })
     }
 
     fn html(&self) -> String {
+        let mut notes = self.remarks();
+        notes.extend(failure(self));
+
         let body = html! {
             (table(&[], rows(self)))
-            (headed_list("Notes", &self.curve.notes))
+            (headed_list("Notes", &notes))
             h2 { "Data and fit" } "\n"
             (plot::fit::saturation(&self.curve))
             (origin(&self.origin))
@@ -42,9 +46,17 @@ impl Report for SaturationFit {
     }
 
     fn remarks(&self) -> Vec<String> {
-        self.curve.notes.clone()
+        let mut remarks = self.curve.notes.clone();
+        if !self.meets_tolerance() && !self.has_missed() {
+            remarks.push(format!(
+                "cannot meet the tolerance at every point, as the data scatter by about {:.2}% rms; the curve follows their mean",
+                self.curve.rms_error_percent
+            ));
+        }
+        remarks
     }
 
+    /// A curve that misses its tolerance has its page, and no table.
     fn files(&self) -> Vec<(PathBuf, String)> {
         let mut remarks = vec!["Output against input in volts. The first and the last row continue the curve beyond the data.".into()];
         remarks.extend(rows(self).iter().map(|row| row.join(": ")));
@@ -54,9 +66,25 @@ impl Report for SaturationFit {
             .spec
             .out
             .clone()
+            .filter(|_| !self.has_missed())
             .map(|path| (path, fitted::write_curve(&self.curve.rows, &remarks)));
         report.into_iter().chain(table).collect()
     }
+}
+
+/// Why the curve [has missed](SaturationFit::has_missed) its tolerance, and what may help.
+pub(super) fn failure(found: &SaturationFit) -> Option<String> {
+    let fix = if found.spec.after.is_some() {
+        "check that ‹setting› is that of the data"
+    } else {
+        "give ‹after› if the circuit also filters"
+    };
+    found.has_missed().then(|| {
+        format!(
+            "cannot meet the tolerance of {}%: the best curve is {:.3}% off, so the output depends on more than the input of that instant; {fix}, keep to one run, or raise ‹tolerance_percent›",
+            found.spec.tolerance_percent, found.curve.peak_error_percent
+        )
+    })
 }
 
 fn rows(SaturationFit { spec, curve, .. }: &SaturationFit) -> [Row; 4] {
