@@ -1,6 +1,6 @@
 //! Why a table could not be read, or a column chosen.
 
-use ami_format::sheet::LOST_UNIT;
+use ami_format::sheet::{LOST_UNIT, THOUSANDS_MARKS};
 use ami_format::wording::excerpt;
 
 /// Why a table could not be read, or a column chosen. Whoever knows the file's name adds it.
@@ -60,6 +60,9 @@ pub enum Fault {
     /// It has so many cells, and the other rows so many.
     #[error("has {0} number{s}, but the other rows have {1}; correct or remove it", s = if *.0 == 1 { "" } else { "s" })]
     TooFewCells(usize, usize),
+    /// It has only the first number of a row.
+    #[error("has an empty cell where the other rows have a number; fill it in, or remove the line")]
+    EmptyCell,
     /// It has more cells than the other rows, which have so many.
     #[error("has more cells than the {0} of the other rows; correct or remove it")]
     TooManyCells(usize),
@@ -85,8 +88,8 @@ pub enum Fault {
     /// It has a unit whose sign was lost in decoding.
     #[error("{LOST_UNIT}")]
     LostUnit,
-    /// It has a number such as `1,234.5`.
-    #[error("has marks between its thousands; export the numbers without them")]
+    /// It has a number such as `1,234.5`, or one such as `4,000` in a table that does not show which mark that is.
+    #[error("{THOUSANDS_MARKS}")]
     ThousandsMarks,
 }
 

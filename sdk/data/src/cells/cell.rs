@@ -1,6 +1,6 @@
 //! What one cell holds.
 
-use ami_format::sheet::{Quantity, complex_number, measure, number};
+use ami_format::sheet::{Quantity, complex_number, has_thousands_marks, measure, number};
 
 /// How a complex number stands in one cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,8 @@ pub enum Cell {
     /// In seconds, hertz or volts, if the cell names a unit.
     Number(f64, Option<Quantity>),
     Pair([f64; 2], Notation),
+    /// A number with marks between its thousands. It is refused, and must not pass as text.
+    Grouped,
     Text,
 }
 
@@ -39,15 +41,18 @@ impl Cell {
         if is_gap(text) {
             return Self::Gap;
         }
-        if !text.contains(|c: char| c.is_ascii_digit()) || has_thousands_marks(text) {
+        if !text.contains(|c: char| c.is_ascii_digit()) {
             return Self::Text;
+        }
+        if has_thousands_marks(text) {
+            return Self::Grouped;
         }
         let measured = measure(text).map(|(value, quantity)| Self::Number(value, Some(quantity)));
         measured.or_else(|| complex(text)).unwrap_or(Self::Text)
     }
 
     pub fn is_number(self) -> bool {
-        matches!(self, Self::Number(..) | Self::Pair(..))
+        matches!(self, Self::Number(..) | Self::Pair(..) | Self::Grouped)
     }
 
     /// Two numbers, perhaps with blanks around them.
@@ -88,20 +93,4 @@ fn has_thousands(before: &str, after: &str) -> bool {
     let english = !before.contains('.') && after.split('.').next().is_some_and(is_group);
     let german = is_digits(after) && before.rsplit('.').next().is_some_and(is_group);
     english || german
-}
-
-/// Whether it is a number such as `10,000,000` or `1.234,5`.
-pub fn has_thousands_marks(text: &str) -> bool {
-    let groups: Vec<&str> = text
-        .trim_start_matches('-')
-        .split([',', '.', ' ', '\u{a0}'])
-        .collect();
-    let is_digits =
-        |group: &&str| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit());
-    let [first, inner @ .., _] = &groups[..] else {
-        return false;
-    };
-
-    let is_grouped = !inner.is_empty() && inner.iter().all(|group| group.len() == 3);
-    is_grouped && first.len() <= 3 && groups.iter().all(is_digits)
 }

@@ -61,3 +61,13 @@ pub fn is_void(line: &str) -> bool {
     let cells = cut_row(Separator::Any, line);
     cells.iter().all(|cell| ["", "\u{1a}"].contains(cell))
 }
+
+/// Whether it is a row of this width whose numbers have a form that is not read, such as an accountant's `(1.5)`.
+pub fn is_unread_row(separator: Separator, line: &str, width: usize) -> bool {
+    let is_figure = |cell: &&str| {
+        let is_part = |c: char| c.is_numeric() || "()+-.,eE".contains(c);
+        cell.contains(char::is_numeric) && cell.chars().all(is_part)
+    };
+    let cells = cut_row(separator, line);
+    width > 1 && cells.len() == width && cells.iter().all(is_figure)
+}

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use ami_format::sheet::Heading;
+use ami_format::sheet::{Heading, Separator};
 use ami_format::wording::excerpt;
 
 use super::head::{self, Head, Sequel};
@@ -11,7 +11,8 @@ use super::profile::Profile;
 use super::row::{Reading, Row};
 use super::shape::{Column, Placing, Shape};
 use super::source::Source;
-use crate::cells::cut::is_void;
+use crate::cells::cell::Cell;
+use crate::cells::cut::{is_unread_row, is_void};
 use crate::dialects;
 use crate::error::{Error, Fault};
 
@@ -55,6 +56,8 @@ pub struct Rows<R> {
     rows_in_block: usize,
     /// The first of the rows that lack their last cells, and how many cells they have.
     short: Option<(Remark, usize)>,
+    /// A number that stands alone above the block. Unless it counts the rows, it is the first of them.
+    count: Option<(Remark, f64)>,
     last_row_line: usize,
     /// The text above the block, which each page may repeat.
     page_head: Vec<String>,
@@ -74,6 +77,7 @@ impl<R: Read> Rows<R> {
             has_precisions: false,
             rows_in_block: 0,
             short: None,
+            count: None,
             last_row_line: 0,
             page_head: Vec::new(),
             interlude: None,
@@ -84,6 +88,15 @@ impl<R: Read> Rows<R> {
 
     /// Whoever takes a row takes `interlude` with it.
     pub fn advance(&mut self) -> Result<Found, Error> {
+        let found = self.find_next()?;
+        if found == Found::End {
+            self.require_count()?;
+            self.require_clear_marks()?;
+        }
+        Ok(found)
+    }
+
+    fn find_next(&mut self) -> Result<Found, Error> {
         loop {
             let Some(shape) = &self.shape else {
                 return self.pass_text().map(|found| found.unwrap_or(Found::End));
@@ -93,7 +106,7 @@ impl<R: Read> Rows<R> {
                 return Ok(Found::End);
             }
 
-            match self.row.read(&self.line, shape) {
+            match self.row.read(self.source.number, &self.line, shape) {
                 Reading::Row(cells) => return self.accept(cells),
                 Reading::Nothing => {}
                 Reading::Fault(fault) => return Err(self.remark().fault(fault)),
@@ -183,6 +196,28 @@ impl<R: Read> Rows<R> {
         Ok(())
     }
 
+    fn require_count(&mut self) -> Result<(), Error> {
+        match self.count.take() {
+            Some((line, count)) if count != self.rows_in_block as f64 => {
+                Err(line.fault(Fault::EmptyCell))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Any row may be the one that shows the decimal mark, so this waits for the last.
+    fn require_clear_marks(&self) -> Result<(), Error> {
+        let separator = self.shape.as_ref().map(|shape| shape.separator);
+        match self
+            .row
+            .marks
+            .unclear(separator == Some(Separator::Mark(';')))
+        {
+            Some((line, cell)) => Err(Error::at_line(*line, cell, Fault::ThousandsMarks)),
+            None => Ok(()),
+        }
+    }
+
     /// `None` if the same block goes on.
     fn pass_text(&mut self) -> Result<Option<Found>, Error> {
         let head = head::read(&mut self.source, self.shape.as_ref())?;
@@ -202,6 +237,8 @@ impl<R: Read> Rows<R> {
                 Ok(None)
             }
             Sequel::NewBlock(shape) => {
+                self.require_count()?;
+                self.count = lone_number_above(&head, shape);
                 self.begin((**shape).clone(), head.text);
                 let unknown = None;
                 self.interlude = Some(Interlude { title, unknown });
@@ -209,6 +246,11 @@ impl<R: Read> Rows<R> {
             }
             Sequel::End => {
                 let closing = remarks(&head).find(|remark| !is_void(&remark.text));
+                if let (Some(line), Some(shape)) = (&closing, &self.shape)
+                    && is_unread_row(shape.separator, &line.text, shape.width())
+                {
+                    return Err(line.fault(Fault::NotNumbers));
+                }
                 self.closing = closing.filter(|_| self.shape.is_some());
                 Ok(Some(Found::End))
             }
@@ -259,6 +301,14 @@ impl<R: Read> Rows<R> {
 fn remarks(head: &Head) -> impl Iterator<Item = Remark> {
     let numbered = (head.first_line..).zip(head.text.iter().cloned());
     numbered.map(|(line, text)| Remark { line, text })
+}
+
+fn lone_number_above(head: &Head, shape: &Shape) -> Option<(Remark, f64)> {
+    let last = remarks(head).filter(|line| !is_void(&line.text)).last()?;
+    match Profile::under(shape.separator, &last.text).cells[..] {
+        [Cell::Number(number, _)] if shape.width() > 1 => Some((last, number)),
+        _ => None,
+    }
 }
 
 /// The setting that stands last before the rows, as in `Rs = 1K`.

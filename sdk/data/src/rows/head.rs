@@ -10,7 +10,7 @@ use super::shape::Shape;
 use super::source::Source;
 use super::titles;
 use crate::cells::cell::Cell;
-use crate::cells::cut::is_void;
+use crate::cells::cut::{is_unread_row, is_void};
 use crate::cells::titles::{Titles, names_axis};
 use crate::dialects::{self, Opening, Settings};
 use crate::error::{Error, Fault};
@@ -198,6 +198,10 @@ impl Reader<'_> {
         }
 
         let titles = titles_for(width);
+        let is_cut = |line: &&usize| is_cut_at_thousands(separator, &self.lines[**line]);
+        if let Some(line) = lines.iter().find(is_cut).filter(|_| titles.is_none()) {
+            return Err(self.fault(*line, Fault::ThousandsMarks));
+        }
         let start = self.first_row(titles.as_ref(), lines[0], separator, width)?;
         rows.iter_mut().for_each(|row| row.truncate(width));
 
@@ -290,7 +294,8 @@ impl Reader<'_> {
             let first = separator.cut(&self.lines[*line])[0];
             let is_named = titles.is_some_and(|titles| names_axis(&titles.texts));
             let has_digits = first.starts_with(|c: char| c.is_ascii_digit());
-            has_values && (is_named || has_digits) && !first.contains(['=', ':'])
+            let is_unread = is_unread_row(separator, &self.lines[*line], width);
+            has_values && (is_named || has_digits) && !first.contains(['=', ':']) || is_unread
         };
         let above = (below_titles..start)
             .rev()
@@ -304,6 +309,18 @@ impl Reader<'_> {
     fn fault(&self, index: usize, fault: Fault) -> Error {
         Error::at_line(self.first_line + index, &self.lines[index], fault)
     }
+}
+
+/// Whether the separator has cut a number such as `4,000` in two, as the zero before the second half shows.
+fn is_cut_at_thousands(separator: Separator, line: &str) -> bool {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let are_halves = |two: &[&str]| {
+        let group = two[1].split('.').next().unwrap_or_default();
+        let is_padded = group.len() == 3 && group.starts_with('0') && is_digits(group);
+        is_padded && (1..=3).contains(&two[0].len()) && is_digits(two[0])
+    };
+    let could_group = [Separator::Mark(','), Separator::Blanks].contains(&separator);
+    could_group && separator.cut(line).windows(2).any(are_halves)
 }
 
 fn refuse_other_formats(line: &str) -> Result<(), Error> {

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use ami_format::sheet::{Quantity, Separator, Unit, is_unit};
+use ami_format::sheet::{DecimalMarks, Quantity, Separator, Unit, is_unit};
 use ami_format::wording::excerpt;
 
 use super::precision::Precision;
 use super::profile::Profile;
 use super::shape::{Kind, Shape};
-use crate::cells::cell::{Cell, Notation, has_thousands_marks};
+use crate::cells::cell::{Cell, Notation};
 use crate::cells::cut::{cut_row, is_void};
 use crate::dialects;
 use crate::error::Fault;
@@ -34,10 +34,15 @@ pub struct Row {
     places: HashMap<String, usize>,
     /// One for each column, or none if they are not wanted.
     pub precisions: Vec<Precision>,
+    /// Of all the rows so far.
+    pub marks: DecimalMarks,
+    /// The number of its line.
+    number: usize,
 }
 
 impl Row {
-    pub fn read(&mut self, line: &str, shape: &Shape) -> Reading {
+    pub fn read(&mut self, number: usize, line: &str, shape: &Shape) -> Reading {
+        self.number = number;
         if self.read_plain(line, shape) {
             return Reading::Row(shape.kinds.len());
         }
@@ -100,6 +105,7 @@ impl Row {
         if let Some(precision) = self.precisions.get_mut(self.values.len()) {
             precision.include(cell, value);
         }
+        self.marks.include(self.number, cell);
         self.values.push(value);
     }
 
@@ -130,6 +136,7 @@ impl Row {
     fn take(&mut self, kind: Kind, cell: Cell, text: &str) -> Result<(), Fault> {
         match (kind, cell) {
             (Kind::Ignored, _) => {}
+            (_, Cell::Grouped) => return Err(Fault::ThousandsMarks),
             (Kind::Label, _) => {
                 let place = self.place_of(text)?;
                 self.values.push(place as f64);
@@ -162,9 +169,6 @@ impl Row {
         }
         if is_unit(label) && Unit::parse(label).is_some_and(|unit| unit.scale != 1.0) {
             return Err(Fault::LoneUnit);
-        }
-        if has_thousands_marks(label) {
-            return Err(Fault::ThousandsMarks);
         }
 
         if self.labels.len() < MAX_LABELS {

@@ -1,5 +1,6 @@
 //! Cuts the lines above the rows into headings and units.
 
+use super::numbers::number;
 use super::separator::{SEPARATORS, Separator};
 use super::units::is_unit;
 
@@ -71,7 +72,10 @@ pub fn are_units(cells: &[String], width: usize) -> bool {
         ["A", "W", "1"].contains(&&**cell) || NO_UNITS.contains(&&*cell.to_lowercase())
     };
     let cells = cells.get(..width).unwrap_or_default();
-    cells.iter().any(is_unit) && cells.iter().all(|cell| is_unit(cell) || is_none(cell))
+    // An accountant's negative numbers stand in brackets too.
+    let is_figure = |cell: &String| number(cell.trim_matches(['(', ')'])).is_some();
+    let names_unit = cells.iter().any(|cell| is_unit(cell) && !is_figure(cell));
+    names_unit && cells.iter().all(|cell| is_unit(cell) || is_none(cell))
 }
 
 /// Puts each unit after its heading.
