@@ -222,3 +222,15 @@ proptest! {
         prop_assert!(read_curve(&text).unwrap_or_default().is_sorted_by(|a, b| a[0] < b[0]));
     }
 }
+
+#[test]
+fn thousands_marks_are_not_taken_for_decimal_marks() {
+    let filters = read_filters("gain;pole (MHz);zero (MHz)\n-3.5;-9,000;-2,500\n").map(drop);
+    let curve = read_curve("vin (mV);vout (mV)\n-1.000;-800,5\n1.000;800,5\n").map(drop);
+    for error in [filters, curve].map(|read| read.unwrap_err().to_string()) {
+        assert!(
+            error.contains("line 2") && error.contains("thousands"),
+            "{error}"
+        );
+    }
+}

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use crate::decode::{self, bytes_of, text_of};
 use crate::error::ReadError;
-use crate::sheet::Separator;
-use crate::wording::{Number, ascii};
+use crate::sheet::{DecimalMarks, Separator, THOUSANDS_MARKS, complex_number, measure};
+use crate::wording::{Number, ascii, excerpt};
 
 /// Raised whenever an older SDK could misread a table.
 const FORMAT: u32 = 1;
@@ -83,7 +83,23 @@ pub(super) fn lines<'a>(text: &'a str, kind: &str) -> Result<Vec<Line<'a>>, Read
             _ => lines.push(line),
         }
     }
+    require_clear_marks(&lines)?;
     Ok(lines)
+}
+
+fn require_clear_marks(lines: &[Line]) -> Result<(), ReadError> {
+    let mut marks = DecimalMarks::default();
+    for line in lines {
+        let cells = cells_of(line.text).into_iter();
+        let numbers =
+            cells.filter(|cell| complex_number(cell).is_some() || measure(cell).is_some());
+        numbers.for_each(|cell| marks.include(line.number, cell));
+    }
+    // MATLAB ends the rows of a matrix with semicolons, so they say nothing here.
+    marks.unclear(false).map_or(Ok(()), |(line, cell)| {
+        let cause = format!("`{}` {THOUSANDS_MARKS}", excerpt(cell));
+        Err(ReadError::at_line(*line, cause))
+    })
 }
 
 /// The cells of a row. An empty one keeps its place.
