@@ -74,9 +74,10 @@ fn each_pattern_follows_its_polynomial_or_its_vector() {
             };
 
             let bit = |place: usize| bits.as_bytes()[place] & 1;
+            let inverts = u8::from(order == 31);
             assert!(
                 (order..bits.len())
-                    .all(|n| bit(n) == lags.iter().fold(0, |sum, lag| sum ^ bit(n - lag))),
+                    .all(|n| bit(n) == lags.iter().fold(inverts, |sum, lag| sum ^ bit(n - lag))),
                 "{order}"
             );
             assert!(bits.contains('1'));

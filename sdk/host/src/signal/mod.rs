@@ -10,6 +10,7 @@ mod modulation;
 mod parallel;
 mod path_filter;
 mod pattern;
+mod pattern_file;
 mod random;
 mod rows;
 pub(crate) mod spectrum;

@@ -6,17 +6,11 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use ami_format::TextFile;
-use ami_format::decode::lines;
 use ami_format::wording::excerpt;
 
 use super::modulation::Modulation;
+use super::pattern_file::{self, Unit};
 use crate::error::{ChannelError, Error, FileKind, SettingError};
-
-/// The most digits in a user's pattern.
-const MAX_DIGITS: usize = 1 << 24;
-
-/// A spreadsheet leaves these in place of a digit. They are no comments.
-const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 
 /// Each new bit is the XOR of the bits at these lags. The last is the order.
 const LAGS: [&[u32]; 7] = [
@@ -52,16 +46,11 @@ pub(super) enum Kind {
     },
 }
 
-/// What a file's digits are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Unit {
-    Bits,
-    Symbols,
-}
-
 impl Pattern {
     /// Reads a file of digits, which are repeated. A digit is a symbol from 0 for the lowest level, or a bit if a first
     /// line says `bits`. Blanks and commas are free, and `#` starts a comment. The limit is 2^24 digits.
+    ///
+    /// Of a table it takes the one column beside an index, or the one that is headed `symbol` or `bits`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
@@ -74,37 +63,7 @@ impl Pattern {
 
     #[doc(hidden)]
     pub fn parse_file(name: &str, text: &str) -> Result<Self, Error> {
-        let (mut digits, mut unit) = (Vec::new(), None);
-
-        for (number, line) in (1..).zip(lines(text)) {
-            let is_error_cell = SPREADSHEET_ERRORS.iter().any(|error| line.contains(error));
-            let before_comment = line.split('#').next().unwrap_or_default();
-            let line = if is_error_cell { line } else { before_comment };
-            let is_free = |c: char| c.is_whitespace() || ",;\"_".contains(c);
-            match &*line.trim_matches(is_free).to_lowercase() {
-                "bits" if digits.is_empty() => unit = Some(Unit::Bits),
-                "symbols" if digits.is_empty() => unit = Some(Unit::Symbols),
-                line => {
-                    let found = line
-                        .chars()
-                        .filter(|c| !is_free(*c))
-                        .map(|c| c.to_digit(16));
-                    let found = found.take(MAX_DIGITS + 1).collect::<Option<Vec<u32>>>().ok_or_else(|| {
-                        Error::at_line(number, format!(
-                            "`{}` is not only digits; write each symbol as one, from 0 for the lowest level",
-                            excerpt(line)
-                        ))
-                    })?;
-                    digits.extend(found.into_iter().map(|digit| digit as u8));
-                }
-            }
-            if digits.len() > MAX_DIGITS {
-                return Err(Error::content(
-                    "it is longer than the limit of 2^24 digits".into(),
-                ));
-            }
-        }
-
+        let (digits, unit) = pattern_file::read(text)?;
         if digits.iter().all(|digit| *digit == digits[0]) {
             return Err(Error::content(
                 "it needs at least two different digits".into(),

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::coding::Coding;
 use super::modulation::Modulation;
-use super::pattern::{Kind, Pattern, Unit};
+use super::pattern::{Kind, Pattern};
+use super::pattern_file::Unit;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Symbols {
@@ -55,12 +56,13 @@ impl Symbols {
     /// The pattern suits the modulation. With the seed 0, those of IEEE 802.3 start as it has them.
     pub(crate) fn of(pattern: &Pattern, coding: Coding, seed: u32) -> Self {
         let cycle = |digits: Arc<[u8]>| Cycle { digits, next: 0 };
-        let shifted = |lags: &[u32], register: u32, inverts: bool| {
+        let shifted = |lags: &[u32], register: u32| {
             let taps = lags.iter().map(|lag| 1 << (lag - 1)).sum();
             Bits::Shifted {
                 register,
                 taps,
-                inverts,
+                // IEEE 802.3 inverts PRBS31, and no other.
+                inverts: lags.contains(&31),
             }
         };
 
@@ -68,7 +70,7 @@ impl Symbols {
             Kind::Random => Source::Random {
                 register: well_mixed(seed),
             },
-            Kind::Prbs(lags) => Source::Bits(shifted(lags, well_mixed(seed), false), coding),
+            Kind::Prbs(lags) => Source::Bits(shifted(lags, well_mixed(seed)), coding),
             Kind::Quaternary(lags) => {
                 let is_31 = lags.contains(&31);
                 let standard = if is_31 { u32::MAX } else { 0x1aa0 };
@@ -77,10 +79,7 @@ impl Symbols {
                 } else {
                     well_mixed(seed)
                 };
-                Source::Bits(
-                    shifted(lags, register, is_31),
-                    Coding::gray(coding.modulation),
-                )
+                Source::Bits(shifted(lags, register), Coding::gray(coding.modulation))
             }
             Kind::Clock => Source::Listed(cycle([coding.modulation.levels() as u8 - 1, 0].into())),
             Kind::Listed {
