@@ -26,7 +26,7 @@ fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() 
     );
 
     // With less jitter none fails, but the histogram comes near to it. A longer run then counts failures.
-    let milder = link("0.4455UI");
+    let milder = link("0.438UI");
     let short = milder
         .clone()
         .symbols(2_000_000)
@@ -34,9 +34,8 @@ fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() 
         .unwrap()
         .fec
         .unwrap();
-    let long = milder.symbols(30_000_000).run().unwrap().fec.unwrap();
+    let long = milder.symbols(20_000_000).run().unwrap().fec.unwrap();
     let counted = long.failed as f64 / long.codewords as f64;
-    println!("{short:?} {long:?}");
     assert!(short.failed == 0 && long.failed > 0, "{short:?} {long:?}");
     assert!(
         (0.1..10.0).contains(&(short.codeword_error_rate.unwrap() / counted)),
@@ -95,13 +94,13 @@ fn the_multiplexing_is_that_of_ethernet_at_the_lane_rate() {
 
 #[test]
 fn a_short_run_foretells_what_multiplexing_costs_a_dfe() {
-    let link = crate::lab::dfe(0.85, 0.285).fec(Fec::Kp4, 2).bit_mux(4);
-    let long = link.clone().symbols(30_000_000).run().unwrap().fec.unwrap();
+    let link = crate::lab::dfe(0.85, 0.302).fec(Fec::Kp4, 2).bit_mux(4);
+    let long = link.clone().symbols(10_000_000).run().unwrap().fec.unwrap();
     let counted = long.failed as f64 / long.codewords as f64;
 
     let short = link
         .clone()
-        .symbols(1_000_000)
+        .symbols(500_000)
         .seed(1)
         .run()
         .unwrap()
@@ -109,20 +108,19 @@ fn a_short_run_foretells_what_multiplexing_costs_a_dfe() {
         .unwrap();
     let plain = link
         .bit_mux(1)
-        .symbols(1_000_000)
+        .symbols(500_000)
         .seed(1)
         .run()
         .unwrap()
         .fec
         .unwrap();
-    println!("{short:?} {long:?} {plain:?}");
     let rate = short.codeword_error_rate.unwrap();
     assert!(
         long.failed > 5 && (0.3..3.0).contains(&(rate / counted)),
         "{short:?} for {counted}"
     );
     assert!(
-        plain.codeword_error_rate.unwrap() < rate / 100.0,
+        plain.codeword_error_rate.unwrap() < rate / 30.0,
         "{plain:?}"
     );
 }

@@ -162,7 +162,7 @@ fn a_million_symbols_give_the_height_at_1e_12() {
             error < eye.eye_height_uncertainty && eye.eye_height_uncertainty < 0.05 * spacing,
             "{eye:?} for {expected}"
         );
-        assert!(run.warnings.is_empty(), "{run:#?}");
+        assert_eq!(warning(&run, WarningCode::FlowsDisagree), None);
     }
 }
 

@@ -92,8 +92,8 @@ fn a_mask_is_a_line_between_its_rows() {
         result["jtol"].as_array().unwrap().clone()
     };
 
-    // The tolerance falls steeply and then lies flat, so a straight line from well below it at each end crosses it.
-    let missed = points("3e6,2\n3e8,0.3\n");
+    // The tolerance falls steeply and then lies flat, so a straight line from below it at each end crosses it.
+    let missed = points("3e6,1.3\n3e8,0.4\n");
     let [first, between @ .., last] = &missed[..] else {
         panic!("{missed:?}")
     };
@@ -103,7 +103,7 @@ fn a_mask_is_a_line_between_its_rows() {
     );
     assert!(!between.is_empty());
     for point in between {
-        let line = 2.0 * 0.15f64.powf((number(point, "frequency") / 3e6).log10() / 2.0);
+        let line = 1.3 * (0.4f64 / 1.3).powf((number(point, "frequency") / 3e6).log10() / 2.0);
         assert!((number(point, "mask_ui_pp") / line - 1.0).abs() < 0.01);
         assert!(number(point, "amplitude_ui_pp") < line && point["meets_mask"] == false);
     }

@@ -102,7 +102,7 @@ fn a_figure_that_the_run_does_not_support_passes_no_limit() {
         ([&wire("shifts 0.6"), "eyes.margin = { min = 0 }", "'threshold'"], "must be at least 0"),
         ([&wire("sleeps 1e9, hisses 0.1"), promise, "'no-data'"], "cannot be found"),
         ([&example("rx_adc"), "eye_width_ui = { min = 0.5 }", ""], "holds its output"),
-        ([&example("wave_only"), "statistical.eye_height = { min = 0 }", "'flows-disagree'"], "lacks a model"),
+        ([&example("wave_only").replace("rx =", "tx ="), "statistical.eye_height = { min = 0 }", "'flows-disagree'"], "lacks a model"),
     ]);
 }
 
