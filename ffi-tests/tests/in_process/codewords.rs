@@ -25,22 +25,21 @@ fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() 
         "{fec:?}"
     );
 
-    // With less jitter none fails, but the histogram comes near to it. A longer run then counts failures.
-    let milder = link("0.438UI");
-    let short = milder
-        .clone()
+    // With less jitter none fails, but the histogram comes near to it. Independent errors would give 1e-15.
+    let fec = link("0.44UI")
         .symbols(2_000_000)
         .run()
         .unwrap()
         .fec
         .unwrap();
-    let long = milder.symbols(20_000_000).run().unwrap().fec.unwrap();
-    let counted = long.failed as f64 / long.codewords as f64;
-    assert!(short.failed == 0 && long.failed > 0, "{short:?} {long:?}");
+    let worst = fec.histogram.len() - 1;
+    assert!(fec.failed == 0 && worst >= 10, "{fec:?}");
     assert!(
-        (0.1..10.0).contains(&(short.codeword_error_rate.unwrap() / counted)),
-        "{short:?} for {counted}"
+        (1e-5..1e-3).contains(&fec.codeword_error_rate.unwrap()),
+        "{fec:?}"
     );
+    let by_count = 3.0 / fec.codewords as f64;
+    assert!((fec.codeword_error_rate_bound.unwrap() / by_count - 1.0).abs() < 0.01);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use ami_format::ami::reserved::Name;
 use super::bench::{Bench, require_finite, scaled};
 use crate::channel::Cascade;
 use crate::kit::{Lane, Settings, returned_values};
-use crate::measure::{MOST_SNR_DB, Eye, EyeMeter, MeterPlan, Sampling, Slicer};
+use crate::measure::{Eye, EyeMeter, MOST_SNR_DB, MeterPlan, Sampling, Slicer};
 use crate::signal::{Budget, Convolver, Modulation, Purpose, Random, Stimulus, Symbols, Term};
 
 const MEASURED_SYMBOLS: usize = 8192;

@@ -55,46 +55,62 @@ impl Evidence<'_> {
             return counted;
         }
 
-        let [estimate, bound] = [false, true].map(|is_bound| self.estimate(is_bound));
+        let models = self.models(false);
+        let are_independent = models
+            .iter()
+            .any(|hits| self.agrees_with(&self.chances(hits, 1.0)));
+        let of_model = |hits: &Vec<f64>| {
+            let independent = self.failing(&self.chances(hits, 1.0));
+            if are_independent {
+                independent
+            } else {
+                independent.max(self.by_worst_codewords(hits))
+            }
+        };
+        let estimate = models.iter().map(of_model).fold(0.0, f64::max);
         if failed > 0 && !(low..=high).contains(&estimate) {
             return counted;
         }
-        let is_bounded = self.events >= ENOUGH_EVENTS && failed == 0;
+
+        let mut bound = high;
+        if are_independent && self.events >= ENOUGH_EVENTS && failed == 0 {
+            let events = self.events as f64;
+            let density = poisson_bounds(events)[1] / events;
+            let of_model = |hits: &Vec<f64>| self.failing(&self.chances(hits, density));
+            bound = bound.min(self.models(true).iter().map(of_model).fold(0.0, f64::max));
+        }
         Rate {
-            value: Some(estimate.min(high)),
-            bound: Some(if is_bounded { bound.min(high) } else { high }),
+            value: Some(estimate.min(bound)),
+            bound: Some(bound),
             is_estimated: true,
         }
     }
 
-    /// With `is_bound`, each number that it rests on is taken at its upper confidence bound.
-    fn estimate(&self, is_bound: bool) -> f64 {
-        let inflated = |count: f64| {
-            if is_bound {
-                poisson_bounds(count)[1]
-            } else {
-                count
-            }
-        };
-        let density = inflated(self.events as f64) / self.events as f64;
-        let seen: Vec<f64> = self.hits.iter().map(|hits| *hits as f64).collect();
-
+    /// The hits as they were seen, and as they would be with longer bursts. With `is_bound`, those are as long as they can be.
+    fn models(&self, is_bound: bool) -> Vec<Vec<f64>> {
+        let seen = self.hits.iter().map(|hits| *hits as f64).collect();
         let expected = self
             .bursts
             .map(|bursts| bursts.expected_hits(self.layout, is_bound));
-        let of_model = |hits: &Vec<f64>| {
-            let chances = |density: f64| chances(hits, density / self.exposure);
-            let independent = beyond(&chances(density), self.layout.code.corrects() + 1);
-            if self.agrees_with(&chances(1.0)) {
-                return independent;
-            }
-            independent.max(self.by_worst_codewords(chances, inflated))
-        };
-        expected
-            .iter()
-            .chain([&seen])
-            .map(of_model)
-            .fold(0.0, f64::max)
+        expected.into_iter().chain([seen]).collect()
+    }
+
+    /// Those of each number of wrong symbols in a codeword, where `hits` arrive independently at `density` times their rate.
+    fn chances(&self, hits: &[f64], density: f64) -> Vec<f64> {
+        let scale = density / self.exposure;
+        let mut chances = vec![(-scale * hits.iter().sum::<f64>()).exp()];
+        for total in 1..=MOST_SUMMED {
+            let sizes = hits.iter().enumerate().take(total + 1).skip(1);
+            let sum: f64 = sizes
+                .map(|(size, hits)| size as f64 * hits * chances[total - size])
+                .sum();
+            chances.push(scale * sum / total as f64);
+        }
+        chances
+    }
+
+    fn failing(&self, chances: &[f64]) -> f64 {
+        beyond(chances, self.layout.code.corrects() + 1)
     }
 
     /// Whether no more codewords had many wrong symbols than these chances allow.
@@ -109,11 +125,7 @@ impl Evidence<'_> {
     /// A slow disturbance, such as jitter or SSC, crowds the events into some codewords. Those decide the rate.
     ///
     /// This finds the density of events that gives the worst codewords their mean number of wrong symbols.
-    fn by_worst_codewords(
-        &self,
-        chances: impl Fn(f64) -> Vec<f64>,
-        inflated: impl Fn(f64) -> f64,
-    ) -> f64 {
+    fn by_worst_codewords(&self, hits: &[f64]) -> f64 {
         let is_enough = |wrong: &usize| self.at_least(*wrong) >= WORST_CODEWORDS;
         let least = (1..=self.layout.code.corrects())
             .rfind(is_enough)
@@ -127,7 +139,7 @@ impl Evidence<'_> {
             .sum();
 
         let mean_excess = |log_density: f64| {
-            let chances = chances(log_density.exp());
+            let chances = self.chances(hits, log_density.exp());
             let weighted = (0..)
                 .zip(&chances[least..])
                 .map(|(excess, chance)| f64::from(excess) * chance);
@@ -139,25 +151,10 @@ impl Evidence<'_> {
                 weighted.sum::<f64>() / summed
             }
         };
-        let log_density = solve(mean_excess, inflated(excess as f64) / worst, [0.0, 25.0]);
-        let chances = chances(log_density.exp());
-        inflated(worst) / self.at_least(0) as f64
-            * beyond(&chances, self.layout.code.corrects() + 1)
-            / beyond(&chances, least)
+        let log_density = solve(mean_excess, excess as f64 / worst, [0.0, 25.0]);
+        let chances = self.chances(hits, log_density.exp());
+        worst / self.at_least(0) as f64 * self.failing(&chances) / beyond(&chances, least)
     }
-}
-
-/// Those of each number of wrong symbols, where hits of each size arrive independently at `scale` times their count.
-fn chances(hits: &[f64], scale: f64) -> Vec<f64> {
-    let mut chances = vec![(-scale * hits.iter().sum::<f64>()).exp()];
-    for total in 1..=MOST_SUMMED {
-        let sizes = hits.iter().enumerate().take(total + 1).skip(1);
-        let sum: f64 = sizes
-            .map(|(size, hits)| size as f64 * hits * chances[total - size])
-            .sum();
-        chances.push(scale * sum / total as f64);
-    }
-    chances
 }
 
 /// The chance of at least so many. The tail keeps the digits of a small one, and the rest has all of a large one.

@@ -263,7 +263,9 @@ impl Tally {
             }
         }
         let innermost = |(eye, side): (usize, usize)| self.borders[eye][side].innermost;
-        let span = bottom.zip(top).map(|(bottom, top)| -innermost(bottom)..innermost(top));
+        let span = bottom
+            .zip(top)
+            .map(|(bottom, top)| -innermost(bottom)..innermost(top));
         (span.unwrap_or_default(), clearances)
     }
 

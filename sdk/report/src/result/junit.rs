@@ -108,7 +108,9 @@ fn write_case(xml: &mut Xml, suite: &str, case: &TestCase) -> io::Result<()> {
         }
         let remark = |xml: &mut Xml| {
             let output = xml.create_element("system-out");
-            output.write_text_content(BytesText::new(&case.remark)).map(drop)
+            output
+                .write_text_content(BytesText::new(&case.remark))
+                .map(drop)
         };
         return element.write_inner_content(remark).map(drop);
     };
