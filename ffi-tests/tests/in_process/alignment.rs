@@ -33,7 +33,7 @@ fn listed(digits: &str) -> Pattern {
 fn any_latency_is_found_for_any_pattern() {
     let kits = Kits::new();
     for latency in [513, 1024, 4600, 30_011, 200_000] {
-        for pattern in ["random", "prbs7", "clock"] {
+        for pattern in ["random", "prbs7", "prbs13", "clock"] {
             for clock in ["", "ticks,"] {
                 let link = wire(&kits, &format!("{clock} delays {latency}"));
                 let run = link.pattern(pattern.parse().unwrap()).run().unwrap();

@@ -39,7 +39,7 @@ fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() 
         "{fec:?}"
     );
     let by_count = 3.0 / fec.codewords as f64;
-    assert!((fec.codeword_error_rate_bound.unwrap() / by_count - 1.0).abs() < 0.01);
+    assert!((fec.codeword_error_rate_bound / by_count - 1.0).abs() < 0.01);
 }
 
 #[test]

@@ -143,6 +143,9 @@ proptest! {
         let counted = link.clone().symbols(SYMBOLS).run().unwrap().errors;
         let saved = link.symbols(SYMBOLS + 100).record(SYMBOLS + 100).run().unwrap();
 
+        let first_tick = saved.waves.as_ref().unwrap().ticks[0] * RATE;
+        prop_assert!(first_tick > rx.latency as f64, "{first_tick}");
+
         let symbol_at = |tick: f64| {
             let launch = tick - rx.latency as f64;
             let jitter_at = |number: f64| jitter_ui * (std::f64::consts::TAU * number / f64::from(cycle)).sin();

@@ -217,6 +217,7 @@ fn measure(
         samples_per_ui: bench.ui(),
         clock,
         inverts_by_init: false,
+        swing: 1e-3,
         start: 0,
         ignored,
         delay: 0,

@@ -32,7 +32,7 @@ pub(super) struct Evidence<'a> {
 pub(super) struct Rate {
     pub value: Option<f64>,
     /// What it is below, with a confidence of 95%.
-    pub bound: Option<f64>,
+    pub bound: f64,
     pub is_estimated: bool,
 }
 
@@ -45,13 +45,14 @@ impl Evidence<'_> {
     pub(super) fn rate(&self) -> Rate {
         let codewords = self.at_least(0) as f64;
         let failed = self.at_least(self.layout.code.corrects() + 1);
-        let [low, high] = poisson_bounds(failed as f64).map(|mean| (mean / codewords).min(1.0));
+        let [low, high] =
+            poisson_bounds(failed as f64).map(|mean| (mean / codewords.max(1.0)).min(1.0));
         let counted = Rate {
             value: (failed > 0).then_some(failed as f64 / codewords),
-            bound: (codewords > 0.0).then_some(high),
+            bound: high,
             is_estimated: failed == 0,
         };
-        if failed >= ENOUGH_FAILURES || self.events == 0 || codewords == 0.0 {
+        if failed >= ENOUGH_FAILURES || self.events == 0 {
             return counted;
         }
 
@@ -81,7 +82,7 @@ impl Evidence<'_> {
         }
         Rate {
             value: Some(estimate.min(bound)),
-            bound: Some(bound),
+            bound,
             is_estimated: true,
         }
     }

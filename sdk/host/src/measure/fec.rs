@@ -22,10 +22,10 @@ pub struct Codewords {
     /// Those with more wrong symbols than the code corrects.
     pub failed: usize,
     /// Counted if 30 or more failed, and else estimated so as to agree with the count and the histogram.
-    /// `None` without an error or without a whole codeword.
+    /// `None` without an error.
     pub codeword_error_rate: Option<f64>,
-    /// What that rate is below, with a confidence of 95%. `None` without a whole codeword.
-    pub codeword_error_rate_bound: Option<f64>,
+    /// What that rate is below, with a confidence of 95%.
+    pub codeword_error_rate_bound: f64,
     /// Whether that rate is an estimate.
     pub is_estimated: bool,
     /// The groups of errors that lie at most 2 UI apart. With fewer than 100, only the count bounds the rate.

@@ -16,6 +16,8 @@ pub(crate) struct MeterPlan {
     pub clock: Clock,
     /// Whether the link inverts, as far as its impulse response shows.
     pub inverts_by_init: bool,
+    /// The volts from the lowest level to the highest, as far as that shows.
+    pub swing: f64,
     /// The position of the first sample that it is given.
     pub start: usize,
     /// The UI to let pass first, from the start of the run.

@@ -6,12 +6,15 @@
 use std::ops::Range;
 
 use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Start, Stretch};
+use super::delay::centred;
 use super::latency::{Match, Search, Sent};
 use super::plan::MeterPlan;
 use super::window::Window;
 
 /// The longest latency that is looked for, in UI.
 const MOST_LATENCY_UI: usize = 1 << 20;
+/// A wave whose rms is below this share of the swing is silent.
+const SILENT: f64 = 0.15;
 /// How long a wave that is not silent may lack the data.
 const PATIENCE_UI: usize = 1 << 16;
 /// Stretches overlap, so that each symbol is well inside one.
@@ -41,6 +44,7 @@ pub(super) struct Scout {
     deadline: usize,
     /// The distance at which every latency is tried again. That takes long, so it is done less and less often.
     next_wide_search: usize,
+    last_rms: f64,
     /// In UI, as far as is known.
     latency: i64,
     best: Option<Sighting>,
@@ -59,6 +63,7 @@ impl Scout {
             distance: 0,
             passed_ticks: 0,
             next_wide_search: 0,
+            last_rms: 0.0,
             latency: plan.delay as i64,
             best: None,
             has_ended: false,
@@ -75,6 +80,12 @@ impl Scout {
     /// Looks at the next stretch, which the window has. Unless that ends the search, it moves on.
     pub(super) fn look(&mut self, window: &mut Window, plan: &MeterPlan) {
         let period = self.sent.period.unwrap_or(0);
+        let rms = rms(window, self.stretch(plan), plan.samples_per_ui);
+        // Only the stretch in which a repeating pattern arrives shows which repetition that is.
+        if rms > 1.2 * std::mem::replace(&mut self.last_rms, rms) {
+            self.next_wide_search = 0;
+        }
+
         if let Some(sighting) = self.sight(window, plan) {
             if self.best.is_none() {
                 self.deadline = (self.distance + period).saturating_sub(STRIDE);
@@ -84,13 +95,7 @@ impl Scout {
             self.best = Some(sighting);
         }
 
-        let stretch = self.stretch(plan);
-        let samples = &window.samples[stretch.start - window.start..stretch.end - window.start];
-        if self.best.is_none()
-            && samples
-                .iter()
-                .all(|volts| (volts - samples[0]).abs() < 1e-9)
-        {
+        if self.best.is_none() && rms <= SILENT * plan.swing {
             self.deadline = (self.distance + PATIENCE_UI).min(MOST_LATENCY_UI) + period;
         }
         self.has_ended |= self.distance >= self.deadline;
@@ -124,8 +129,8 @@ impl Scout {
         let slipped = (plan.skew / period).round();
         let last = window.end() as f64 - 2.0;
         let ticks = window.instants.iter().take_while(|tick| **tick < last);
-        let centred = ticks.map(|tick| (tick - (plan.skew - slipped * period)).min(last));
-        let ticks: Vec<f64> = centred.take(CALIBRATION_SYMBOLS).collect();
+        let in_their_ui = ticks.map(|tick| (tick - (plan.skew - slipped * period)).min(last));
+        let ticks: Vec<f64> = in_their_ui.take(CALIBRATION_SYMBOLS).collect();
 
         let is_wide = self.best.is_none() && self.distance >= self.next_wide_search;
         if is_wide {
@@ -274,6 +279,15 @@ impl Scout {
             late_clock,
         })
     }
+}
+
+/// About its mean. The step takes each phase in turn.
+fn rms(window: &Window, stretch: Range<usize>, samples_per_ui: usize) -> f64 {
+    let samples = stretch
+        .step_by(samples_per_ui + 1)
+        .map(|position| window.samples[position - window.start]);
+    let samples = centred(&Vec::from_iter(samples));
+    (samples.iter().map(|volts| volts * volts).sum::<f64>() / samples.len() as f64).sqrt()
 }
 
 /// The instants after `settled` that are not measured. What the models ask to have ignored counts from the data's arrival.

@@ -106,15 +106,10 @@ fn failed_codewords(fec: &Codewords) -> Figure {
 }
 
 fn codeword_error_rate(fec: &Codewords) -> Figure {
-    match (fec.codeword_error_rate, fec.codeword_error_rate_bound) {
-        (_, None) => NO_CODEWORD,
-        (None, Some(high)) => Figure::Below(high),
-        (Some(value), Some(high)) => Figure::Within {
-            value,
-            low: poisson_bounds(fec.failed as f64)[0] / fec.codewords as f64,
-            high,
-        },
-    }
+    let high = fec.codeword_error_rate_bound;
+    let low = poisson_bounds(fec.failed as f64)[0] / fec.codewords.max(1) as f64;
+    let within = |value: f64| Figure::Within { value, low, high };
+    fec.codeword_error_rate.map_or(Figure::Below(high), within)
 }
 
 fn of_training(run: &Run, read: fn(&Training) -> Figure) -> Figure {
@@ -241,7 +236,7 @@ pub const LINK: &[Metric<Run>] = &[
     metric("used_clock_ticks", "Sampled at the clock", Flag, Neither, &[], |run| flag(run.simulation.used_clock_ticks)),
     metric("output_is_held", "Output held", Flag, Neither, &[], |run| flag(run.simulation.output_is_held)),
     metric("fec.codeword_error_rate", "Codeword rate", Probability, Lower, &[CsvEnd, SweepWithFec], |run| of_fec(run, codeword_error_rate)),
-    metric("fec.codeword_error_rate_bound", "Codeword rate bound", Probability, Lower, &[], |run| of_fec(run, |fec| fec.codeword_error_rate_bound.map_or(NO_CODEWORD, value))),
+    metric("fec.codeword_error_rate_bound", "Codeword rate bound", Probability, Lower, &[], |run| of_fec(run, |fec| value(fec.codeword_error_rate_bound))),
     metric("fec.codewords", "Codewords", Count, Neither, &[], |run| of_fec(run, |fec| count(fec.codewords))),
     metric("fec.failed", "Failed codewords", Count, Lower, &[], |run| of_fec(run, failed_codewords))
         .scattering(|run| run.simulation.fec.as_ref().map_or(0.0, |fec| 1.5 * (fec.failed as f64).sqrt())),

@@ -248,15 +248,14 @@ fn of_codewords(fec: &Codewords) -> String {
         1 => ", no bit multiplexing".into(),
         lanes => format!(", bits multiplexed {lanes}:1"),
     };
-    let Some(bound) = fec.codeword_error_rate_bound.map(probability) else {
-        return format!("{code}: the run has no whole codeword");
+    let tally = match fec.codewords {
+        0 => format!("{code}: the run has no whole codeword"),
+        all => format!("{code}: {} of {all} codewords failed", fec.failed),
     };
-
-    let tally = format!(
-        "{code}: {} of {} codewords failed",
-        fec.failed, fec.codewords
+    let bound = format!(
+        "below {} with 95% confidence",
+        probability(fec.codeword_error_rate_bound)
     );
-    let bound = format!("below {bound} with 95% confidence");
     let events = counted(fec.error_events, "error event");
     match fec.codeword_error_rate.map(probability) {
         None => format!("{tally}, so the rate is {bound}"),

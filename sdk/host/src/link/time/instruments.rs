@@ -65,6 +65,7 @@ impl Instruments {
             samples_per_ui,
             clock: setup.clock(),
             inverts_by_init: pulse.at(pulse.peak()) < 0.0,
+            swing: pulse.at(pulse.peak()).abs(),
             start,
             ignored: hop.ignored_ui() + hop.delay_ui,
             is_random: link.pattern.is_random(),
