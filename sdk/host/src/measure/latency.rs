@@ -10,6 +10,8 @@ use crate::signal::{Modulation, Symbols};
 const SIGNIFICANT: f64 = 7.0;
 /// A wave that follows the inverted data as closely as this is inverted, whatever the impulse response says.
 const SURE_CORRELATION: f64 = 0.7;
+/// What comes before the data has an rms of less than this share of their swing.
+const MOST_SILENCE: f64 = 0.28;
 /// The logarithm of the odds at which one place in a pattern is proved against another.
 const LEAST_ODDS: f64 = 20.0;
 
@@ -134,19 +136,17 @@ impl Search {
 
         let at = |(index, first): (usize, i64)| {
             let of_data = sums[index + count].since(sums[index]).variation(count);
+            let product = products[index + count - 1];
+
             // A repeating pattern would otherwise pass off a receiver's first errors as its latency.
             let silent = (-first).clamp(0, count as i64 - 1) as usize;
-            let is_loud = silent > 0
-                && of_samples[silent].variation(silent) / silent as f64
-                    > 0.25
-                        * of_samples[count]
-                            .since(of_samples[silent])
-                            .variation(count - silent)
-                        / (count - silent) as f64;
+            let most_power = (MOST_SILENCE * product / of_data).powi(2);
+            let is_loud =
+                silent > 0 && of_samples[silent].variation(silent) > most_power * silent as f64;
             if of_data < 1e-3 || is_loud {
                 return 0.0;
             }
-            products[index + count - 1] / (variation * of_data).sqrt()
+            product / (variation * of_data).sqrt()
         };
         let correlations = self.firsts.clone().enumerate().map(at).collect();
         Some((correlations, (variation / count as f64).sqrt()))
