@@ -151,6 +151,12 @@ impl Scout {
             }
         };
 
+        // The phase and the levels need a stretch that the data fill.
+        if found.first < 0 {
+            self.deadline += CALIBRATION_SYMBOLS;
+            return None;
+        }
+
         let is_inverted = found.correlation < 0.0;
         let top = self.sent.modulation.levels() as u8 - 1;
         let as_it_arrives = |symbol: u8| if is_inverted { top - symbol } else { symbol };
@@ -223,12 +229,6 @@ impl Scout {
         let found = found?;
         let doubt = self.doubt_if_less(found)?;
         self.latency = now - found.first;
-
-        // The phase and the levels need a stretch that the data fill.
-        if found.first < 0 {
-            self.deadline += CALIBRATION_SYMBOLS;
-            return None;
-        }
         Some((found, doubt))
     }
 
