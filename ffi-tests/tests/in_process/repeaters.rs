@@ -287,6 +287,15 @@ fn a_retimer_sends_its_wrong_decisions_on() {
     assert_abs_diff_eq!(noisy.statistical.error_rate, 0.02275, epsilon = 2e-4);
     assert_eq!(noisy.statistical.eye_height, 0.0);
 
+    // Five and a half sigma give no error in this run, and far more than 1e-12.
+    let rare = run(
+        "(Rx_Noise (Usage Info) (Type Float) (Value 0.09))",
+        Modulation::NRZ,
+    )
+    .unwrap();
+    assert!(rare.errors == 0 && rare.eye_height > 0.99, "{rare:#?}");
+    assert_eq!(rare.extrapolated.unwrap().eye_height, 0.0);
+
     // Every symbol is held, so none of the data get through.
     let deaf = run(
         "(Rx_Receiver_Sensitivity (Usage Info) (Type Float) (Value 0.6))",

@@ -30,7 +30,7 @@ pub(super) fn most_opening(
         most = [eye.all.height, eye.all.width_ui];
     }
     let Some(tails) = &eye.tails else { return most };
-    let Some(extrapolated) = tails.extrapolation.as_ref().map(|all| all.all) else {
+    let Some(extrapolated) = eye.extrapolation().map(|all| all.all) else {
         return most;
     };
 

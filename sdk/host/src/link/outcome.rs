@@ -124,10 +124,7 @@ fn figures(findings: Findings) -> Simulation {
     let probe =
         |Terminal { side, .. }: &Terminal| Some(format!("{}.{}", side.label, side.probe.as_ref()?));
     let output_is_held = eye.is_held && hops[last].can_hold_output(setup);
-    let extrapolation = eye
-        .tails
-        .as_ref()
-        .and_then(|tails| tails.extrapolation.as_ref());
+    let extrapolation = eye.extrapolation();
     let bathtub = |pick: fn(&Extrapolation) -> &Vec<(f64, f64)>| {
         extrapolation.into_iter().flat_map(pick).copied().collect()
     };

@@ -43,6 +43,12 @@ pub(crate) struct Eye {
     pub skipped_data: bool,
 }
 
+impl Eye {
+    pub(crate) fn extrapolation(&self) -> Option<&Extrapolation> {
+        self.tails.as_ref()?.extrapolation.as_ref()
+    }
+}
+
 /// The straight line that best gives the samples from their stimulus.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Levels {

@@ -6,11 +6,12 @@ use super::feature::{Feature, Findings};
 use super::retimer::{LATENCY_UI, Retimer};
 use crate::channel::Cascade;
 use crate::error::{Error, KitError, ModelError, SettingError};
-use crate::link::end::{Feed, Side};
+use crate::link::end::{Feed, Side, sampler};
 use crate::link::results::{AtRepeater, Simulation, Statistical};
 use crate::link::spec::{End, Phase, Setup};
 use crate::link::time::{Source, WaveFlow, stimulus};
 use crate::link::warning::{Remarks, WarningCode};
+use crate::measure::Eye;
 
 const RETIMED: Feed = Feed::Decisions {
     latency_ui: LATENCY_UI,
@@ -84,6 +85,13 @@ impl<'a> Feature<'a> for Repeaters {
         }
 
         pass_on_errors(simulation, findings.setup.link.error_rate);
+        for (number, pair) in findings.hops.windows(2).enumerate() {
+            if pair[1].feed == RETIMED {
+                let sensitivity =
+                    sampler::slicer(&pair[0].rx.log.facts, findings.setup.modulation).sensitivity;
+                pass_on_tails(simulation, &findings.measured[number].eye, sensitivity);
+            }
+        }
         Ok(())
     }
 }
@@ -105,6 +113,34 @@ fn pass_on_errors(simulation: &mut Simulation, error_rate: f64) {
             statistical.eye_height = 0.0;
             statistical.eye_width_ui = 0.0;
             statistical.margin = statistical.margin.min(0.0);
+        }
+    }
+}
+
+/// Errors of a retimer that are too rare to count leave no trace in the last eye, but they close it all the same.
+fn pass_on_tails(simulation: &mut Simulation, at_retimer: &Eye, sensitivity: f64) {
+    let Some(retimer) = at_retimer
+        .extrapolation()
+        .map(|extrapolation| extrapolation.all)
+    else {
+        return;
+    };
+    let margin = retimer.margin - sensitivity;
+    if margin + retimer.margin_uncertainty < 0.0 {
+        simulation.evidence.most_eye_height = 0.0;
+        simulation.evidence.most_eye_width_ui = 0.0;
+    }
+
+    let of_eyes = simulation.eyes.iter_mut().map(|eye| &mut eye.extrapolated);
+    for eye in of_eyes.chain([&mut simulation.extrapolated]).flatten() {
+        if margin <= 0.0 {
+            eye.eye_height = 0.0;
+            eye.eye_width_ui = 0.0;
+            eye.margin = eye.margin.min(margin);
+        } else if margin < retimer.margin_uncertainty {
+            eye.eye_height_uncertainty = eye.eye_height_uncertainty.max(eye.eye_height);
+            eye.eye_width_uncertainty_ui = eye.eye_width_uncertainty_ui.max(eye.eye_width_ui);
+            eye.margin_uncertainty = eye.margin_uncertainty.max(eye.margin);
         }
     }
 }
