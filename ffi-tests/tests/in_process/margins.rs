@@ -214,6 +214,30 @@ fn jitter_that_shuts_an_eye_with_steep_edges_leaves_it_no_height() {
 }
 
 #[test]
+fn decisions_are_not_extrapolated() {
+    // Behind them lie five sigma, which fail far more often than 1e-12.
+    let kits = Kits::new();
+    let rounded = (0..400).map(|row| {
+        format!(
+            "{:e},{:e}\n",
+            f64::from(row) * 3.125e-12,
+            if (4..24).contains(&row) { 1.6e10 } else { 0.0 }
+        )
+    });
+    let link =
+        Link::new(10e9).channel(Channel::parse("h.csv", &rounded.collect::<String>()).unwrap());
+    let link = link
+        .rx(kits.add("rx", MATCHED, ""))
+        .noise_density(6e-5)
+        .symbols(20_000);
+    let run = link.set("rx.habit", "decides").run().unwrap();
+    assert!(
+        run.output_is_held && run.errors == 0 && run.extrapolated.is_none(),
+        "{run:#?}"
+    );
+}
+
+#[test]
 fn noise_that_no_model_declares_is_extrapolated_and_traced_to_its_source() {
     let kits = Kits::new();
     let link = plain()

@@ -98,12 +98,12 @@ impl TwoPort {
         Self::joined(modes, Modes::of_modes)
     }
 
-    fn joined(both: [Self; 2], join: fn([Modes; 2]) -> Modes) -> Self {
+    fn joined([one, other]: [Self; 2], join: impl Fn([Modes; 2]) -> Modes) -> Self {
         Self {
-            s11: join(both.map(|each| each.s11)),
-            s12: join(both.map(|each| each.s12)),
-            s21: join(both.map(|each| each.s21)),
-            s22: join(both.map(|each| each.s22)),
+            s11: join([one.s11, other.s11]),
+            s12: join([one.s12, other.s12]),
+            s21: join([one.s21, other.s21]),
+            s22: join([one.s22, other.s22]),
         }
     }
 

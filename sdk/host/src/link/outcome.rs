@@ -17,6 +17,9 @@ use crate::measure::{Aim, Extrapolation, MOST_SNR_DB, Opening};
 /// The contours of the statistical eye, beside that of the link's own error rate.
 const CONTOUR_RATES: [f64; 5] = [1e-15, 1e-12, 1e-9, 1e-6, 1e-3];
 
+/// No converter comes near this, so a held output that is so clean has only the levels of its decisions.
+const DECIDED_SNR_DB: f64 = 60.0;
+
 type Features<'a> = [Box<dyn Feature<'a> + 'a>];
 
 /// Without its settings, its waves and the inside of its models.
@@ -124,7 +127,9 @@ fn figures(findings: Findings) -> Simulation {
     let probe =
         |Terminal { side, .. }: &Terminal| Some(format!("{}.{}", side.label, side.probe.as_ref()?));
     let output_is_held = eye.is_held && hops[last].can_hold_output(setup);
-    let extrapolation = eye.extrapolation();
+    // Decisions have no tails, however near to wrong they were.
+    let is_decided = output_is_held && eye.snr_db > DECIDED_SNR_DB;
+    let extrapolation = eye.extrapolation().filter(|_| !is_decided);
     let bathtub = |pick: fn(&Extrapolation) -> &Vec<(f64, f64)>| {
         extrapolation.into_iter().flat_map(pick).copied().collect()
     };

@@ -1,5 +1,7 @@
 //! Reading an eye off its margins at each phase.
 
+use std::hint::select_unpredictable;
+
 /// How many steps around `centre` the margins stay positive for, with the ends interpolated.
 pub(super) fn open_width(margins: &[f64], centre: usize) -> f64 {
     let reach = |side: Vec<f64>| match side.iter().position(|margin| *margin <= 0.0) {
@@ -18,21 +20,52 @@ pub(super) fn nearest_crossings(margins: &[f64]) -> [f64; 2] {
         return [0.0; 2];
     }
 
-    // Half of all symbols have an edge, so a search that stops early would be mispredicted.
+    // Half of all symbols have an edge, so a search that stops early would be mispredicted. This one ends at the nearest.
     let mut before = 0;
-    let mut after = 2 * centre as u32;
-    for (index, (early, late)) in (0..).zip(margins[..centre].iter().zip(&margins[centre + 1..])) {
-        before = before.max(if *early <= 0.0 { index } else { 0 });
-        after = after.min(if *late <= 0.0 { index } else { u32::MAX });
+    let (far, near) = margins[..centre].as_rchunks::<8>();
+    for (index, margin) in far.iter().enumerate() {
+        before = if *margin <= 0.0 { index } else { before };
     }
-    let before = before as usize;
-    let after = centre + 1 + (after as usize).min(centre - 1);
+    for (number, chunk) in near.iter().enumerate() {
+        let closed = closed_in(chunk);
+        let last = far.len() + 8 * number + 7 - (closed | 1).leading_zeros() as usize;
+        before = select_unpredictable(closed != 0, last, before);
+    }
+
+    let mut after = centre - 1;
+    let (near, far) = margins[centre + 1..].as_chunks::<8>();
+    for (index, margin) in far.iter().enumerate().rev() {
+        after = if *margin <= 0.0 {
+            8 * near.len() + index
+        } else {
+            after
+        };
+    }
+    for (number, chunk) in near.iter().enumerate().rev() {
+        let closed = closed_in(chunk);
+        after = select_unpredictable(
+            closed != 0,
+            8 * number + closed.trailing_zeros() as usize,
+            after,
+        );
+    }
+    let after = centre + 1 + after;
 
     let crossing = |open: usize, closed: usize| {
         let share = margins[open] / (margins[open] - margins[closed].min(0.0));
         ((open.abs_diff(centre) as f64 + share) / centre as f64).min(0.999)
     };
     [crossing(before + 1, before), crossing(after - 1, after)]
+}
+
+/// A bit for each margin that is not positive, from the lowest.
+#[inline(always)]
+fn closed_in(margins: &[f64; 8]) -> u8 {
+    let mut bits = 0;
+    for (place, margin) in margins.iter().enumerate() {
+        bits |= u8::from(*margin <= 0.0) << place;
+    }
+    bits
 }
 
 /// The index of the largest value, or of the middle of a flat top.

@@ -132,7 +132,7 @@ impl Scout {
         let in_their_ui = ticks.map(|tick| (tick - (plan.skew - slipped * period)).min(last));
         let ticks: Vec<f64> = in_their_ui.take(CALIBRATION_SYMBOLS).collect();
 
-        let is_wide = self.best.is_none() && self.distance >= self.next_wide_search;
+        let is_wide = self.distance >= self.next_wide_search;
         if is_wide {
             self.next_wide_search = self.distance + self.distance / 2;
         }

@@ -15,7 +15,9 @@ const NO_DATA: Figure = Figure::Absent("the data cannot be found in the receiver
 const NO_BITS: Figure =
     Figure::Absent("a symbol of this modulation carries no whole number of bits");
 const NO_CODEWORD: Figure = Figure::Absent("the run has no whole codeword; raise `symbols`");
-const NO_TAILS: Figure = Figure::Absent("it needs 2,000 symbols of each level; raise `symbols`");
+const NO_TAILS: Figure = Figure::Absent(
+    "it needs 2,000 symbols of each level, and an output that is more than decisions",
+);
 const HELD: Figure = Figure::Absent(
     "the receiver holds its output, so a width says nothing of its timing; use `jtol`",
 );

@@ -30,7 +30,8 @@ pub struct Simulation {
     pub margin: f64,
     /// Each eye by itself, from the lowest.
     pub eyes: Vec<EyeFigures>,
-    /// The same figures at the link's error rate. `None` if a level had fewer than 2,000 symbols.
+    /// The same figures at the link's error rate. `None` if a level had fewer than 2,000 symbols, or if the receiver
+    /// puts out only its decisions.
     pub extrapolated: Option<Extrapolated>,
     /// Whether the receiver holds each sample for a UI, as an ADC does.
     pub output_is_held: bool,
