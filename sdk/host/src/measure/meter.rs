@@ -1,6 +1,6 @@
 //! Measures the eye of a stream of samples against the symbols that were sent, keeping only a short tail of it.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd, dispatch};
 
 use super::alignment::{Alignment, CALIBRATION_SYMBOLS, Start};
 use super::eye::Eye;
@@ -121,7 +121,7 @@ impl EyeMeter {
         {
             self.state = self.running(alignment.clone(), self.lead_in);
         }
-        dispatch!(self.level, _ => self.measure());
+        dispatch!(self.level, simd => self.measure(simd));
 
         let oldest_needed = match &self.state {
             State::Scouting(scout) => scout.stretch(&self.plan).start,
@@ -253,7 +253,7 @@ impl EyeMeter {
     }
 
     #[inline(always)]
-    fn measure(&mut self) {
+    fn measure<S: Simd>(&mut self, simd: S) {
         let State::Running(running) = &mut self.state else {
             return;
         };
@@ -303,7 +303,7 @@ impl EyeMeter {
                 .unwrap_or(&running.alignment.thresholds);
             running
                 .tally
-                .count(&self.window, sample, &self.slicer, thresholds);
+                .count(simd, &self.window, sample, &self.slicer, thresholds);
         }
     }
 

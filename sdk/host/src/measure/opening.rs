@@ -2,6 +2,9 @@
 
 use std::hint::select_unpredictable;
 
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
 /// How many steps around `centre` the margins stay positive for, with the ends interpolated.
 pub(super) fn open_width(margins: &[f64], centre: usize) -> f64 {
     let reach = |side: Vec<f64>| match side.iter().position(|margin| *margin <= 0.0) {
@@ -14,7 +17,7 @@ pub(super) fn open_width(margins: &[f64], centre: usize) -> f64 {
 
 /// The UI before and after the middle of two UI of margins at which they first reach 0. Each is below 1.
 #[inline(always)]
-pub(super) fn nearest_crossings(margins: &[f64]) -> [f64; 2] {
+pub(super) fn nearest_crossings<S: Simd>(simd: S, margins: &[f64]) -> [f64; 2] {
     let centre = margins.len() / 2;
     if margins[centre] <= 0.0 {
         return [0.0; 2];
@@ -27,7 +30,7 @@ pub(super) fn nearest_crossings(margins: &[f64]) -> [f64; 2] {
         before = if *margin <= 0.0 { index } else { before };
     }
     for (number, chunk) in near.iter().enumerate() {
-        let closed = closed_in(chunk);
+        let closed = closed_in(simd, chunk);
         let last = far.len() + 8 * number + 7 - (closed | 1).leading_zeros() as usize;
         before = select_unpredictable(closed != 0, last, before);
     }
@@ -42,7 +45,7 @@ pub(super) fn nearest_crossings(margins: &[f64]) -> [f64; 2] {
         };
     }
     for (number, chunk) in near.iter().enumerate().rev() {
-        let closed = closed_in(chunk);
+        let closed = closed_in(simd, chunk);
         after = select_unpredictable(
             closed != 0,
             8 * number + closed.trailing_zeros() as usize,
@@ -60,12 +63,8 @@ pub(super) fn nearest_crossings(margins: &[f64]) -> [f64; 2] {
 
 /// A bit for each margin that is not positive, from the lowest.
 #[inline(always)]
-fn closed_in(margins: &[f64; 8]) -> u8 {
-    let mut bits = 0;
-    for (place, margin) in margins.iter().enumerate() {
-        bits |= u8::from(*margin <= 0.0) << place;
-    }
-    bits
+fn closed_in<S: Simd>(simd: S, margins: &[f64; 8]) -> u8 {
+    f64x8::from_slice(simd, margins).simd_le(0.0).to_bitmask() as u8
 }
 
 /// The index of the largest value, or of the middle of a flat top.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use fearless_simd::Simd;
+
 use super::clearance::counted_at;
 use super::errors::{Counting, ErrorCounter};
 use super::extrapolation::{Distances, Extrapolation};
@@ -99,8 +101,9 @@ impl Tally {
 
     /// A symbol bounds the eye below it and the eye above it, each at its own slicer's instant.
     #[inline(always)]
-    pub(super) fn count(
+    pub(super) fn count<S: Simd>(
         &mut self,
+        simd: S,
         window: &Window,
         sample: Sample,
         slicer: &Slicer,
@@ -117,7 +120,7 @@ impl Tally {
             let eye = level + side - 1;
             let threshold = thresholds[eye];
             let offset = slicer.offsets[eye].clamp(-1.0, 1.0) * self.samples_per_ui as f64;
-            volts = self.bound(window, &sample, offset, [eye, side], threshold);
+            volts = self.bound(simd, window, &sample, offset, [eye, side], threshold);
 
             if side == 0 && volts <= threshold + slicer.sensitivity {
                 decided = thresholds[..eye].partition_point(|threshold| *threshold < volts);
@@ -167,8 +170,9 @@ impl Tally {
 
     /// Moves the top or the bottom of an eye in to this symbol, and gives its volts.
     #[inline(always)]
-    fn bound(
+    fn bound<S: Simd>(
         &mut self,
+        simd: S,
         window: &Window,
         sample: &Sample,
         offset: f64,
@@ -195,7 +199,7 @@ impl Tally {
         if let Some((_, distances, _)) = &mut self.tails {
             let Distances { volts, times } = &mut distances[eye];
             volts[side].add(self.trace[self.samples_per_ui]);
-            for (times, ui) in times.iter_mut().zip(nearest_crossings(&self.trace)) {
+            for (times, ui) in times.iter_mut().zip(nearest_crossings(simd, &self.trace)) {
                 times.add(ui);
             }
         }
