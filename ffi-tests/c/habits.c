@@ -28,12 +28,13 @@ static double uniform(Lane *lane) {
     return ((lane->random >> 11) + 0.5) / 9007199254740992.0;
 }
 
-/* What only GetWave does, and no parameter declares: latency, decisions, an offset, noise, and bursts of inverted symbols. */
+/* What only GetWave does, and no parameter declares: latency, decisions, a saturation, an offset, noise, and bursts of inverted symbols. */
 static void disturb(Lane *lane, double *wave, long size) {
     double offset = amount(lane, "shifts "), sigma = amount(lane, "hisses ");
     long burst = amount(lane, "flips "), period = amount(lane, "every "), per_ui = lround(lane->samples_per_ui);
     int decides = has(lane, "decides");
     long wakes = amount(lane, "sleeps ");
+    double limit = amount(lane, "limits ");
 
     for (long i = 0, sample = lane->samples; i < size; i++, sample++) {
         if (lane->length) {
@@ -41,6 +42,7 @@ static void disturb(Lane *lane, double *wave, long size) {
             lane->line[sample % lane->length] = wave[i];
             wave[i] = oldest;
         }
+        if (limit) wave[i] = limit * tanh(wave[i] / limit);
         if (decides && sample % per_ui == 0) lane->decision = wave[i] > 0 ? 0.5 : -0.5;
         if (decides) wave[i] = lane->decision;
         if (sigma && sample % per_ui == 0) lane->hiss = sigma * sqrt(-2 * log(uniform(lane))) * cos(2 * M_PI * uniform(lane));

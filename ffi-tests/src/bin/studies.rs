@@ -35,12 +35,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut stressed = link.clone();
     stressed.jtol = Some(Jtol::Mask("mask.csv".into()));
     let run = lab.simulate(&stressed)?;
-    for point in run
-        .jitter_tolerance
-        .iter()
-        .filter(|point| point.misses_mask())
-    {
-        println!("below the mask at {} MHz", point.hertz / 1e6);
+    let mut points = run.jitter_tolerance.iter();
+    if let Some(point) = points.find(|point| point.misses_mask()) {
+        println!("below the mask from {} MHz", point.hertz / 1e6);
     }
     fs::write("jtol.html", run.html())?;
 

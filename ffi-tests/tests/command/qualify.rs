@@ -125,9 +125,10 @@ fn a_slip_in_a_plan_is_named_and_never_passes() {
 #[test]
 fn a_case_that_cannot_run_stops_no_other() {
     let kit = c_kit("-DFAULT=CRASHES_AT_RANGE_END");
+    // The model's clock ticks at one phase, wherever the eye is.
     let cases = "[[case]]\nname = 'crash'\nsim = { set = ['rx.echo=-0.5'] }\n\
                  [[case]]\nname = 'no file'\nsim = { pattern = 'gone.txt' }\n\
-                 [[case]]\nname = 'fine'\nsim = {}\nlimits = { errors.max = 0 }\n";
+                 [[case]]\nname = 'fine'\nsim = {}\nlimits = { errors.max = 0 }\naccept = ['flows-disagree']\n";
     let finished = qualify(kit.path(), cases)
         .exits(1)
         .says("FAIL  cargo ami check");

@@ -37,7 +37,7 @@ fn a_crash_or_a_hang_is_one_row_and_text_stays_text() {
 
     let rows: Vec<&str> = finished.stdout.lines().collect();
     assert!(
-        rows[2].contains("crashed") && rows[3].contains("hung") && rows[4].ends_with("best"),
+        rows[2].contains("crashed") && rows[3].contains("hung") && rows[4].contains("best"),
         "{rows:#?}"
     );
     let csv = fs::read_to_string(kits.file("t.csv")).unwrap();
@@ -118,20 +118,18 @@ fn the_command_holds_the_tolerance_against_a_mask() {
 
     let run = sim("--jtol mask.csv --json --report a.html --save out")
         .exits(0)
-        .says("2 of 2 frequencies");
+        .says("15 of 15 frequencies");
     let result = run.json();
-    assert_eq!(
-        [
-            number(&result, "/jtol/0/frequency"),
-            number(&result, "/jtol/1/frequency")
-        ],
-        [2e7, 4e8]
-    );
+    // Between the rows, it lists where the mask is missed.
+    let [first, .., last] = &result["jtol"].as_array().unwrap()[..] else {
+        panic!("{result}")
+    };
+    assert!(first["frequency"] == 2e7 && last["frequency"] == 4e8);
     assert!(
-        (0.2..1.0).contains(&number(&result, "/jtol/1/amplitude_ui_pp")),
+        (0.2..1.0).contains(&number(last, "/amplitude_ui_pp")),
         "{result}"
     );
-    assert!(result["jtol"][0]["meets_mask"] == true && result["jtol"][1]["meets_mask"] == false);
+    assert!(first["meets_mask"] == true && last["meets_mask"] == false);
     assert_eq!(
         result["warnings"].as_array().unwrap().last().unwrap()["code"],
         "below-mask"
@@ -256,7 +254,7 @@ fn the_command_gives_the_lab_s_figures_and_sweeps_channels_and_seeds() {
         .exits(0)
         .says("PAM4 at 10 GBd")
         .says("before decoding")
-        .says("KP4, 2 interleaved: 0 of 6 codewords failed");
+        .says("KP4, 2 interleaved, no bit multiplexing: 0 of 6 codewords failed");
     let result = run(&format!("{noisy} --json")).json();
     assert!(
         number(&result, "/bit_errors") > 1.9 * number(&result, "/slicer_errors")

@@ -1,7 +1,7 @@
 //! Codeword error rates beside their counts, and with bit multiplexing.
 
-use ami_host::{Channel, Fec, Link, Modulation, Part};
-use ffi_tests::{Kits, MATCHED, lossless};
+use ami_host::{Channel, Fec, Link, Modulation, Part, Phase};
+use ffi_tests::{Kits, MATCHED, lossless, tail};
 
 #[test]
 fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() {
@@ -40,6 +40,37 @@ fn errors_that_slow_jitter_crowds_together_are_not_taken_for_independent_ones() 
     );
     let by_count = 3.0 / fec.codewords as f64;
     assert!((fec.codeword_error_rate_bound / by_count - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn crowding_that_is_too_slight_to_be_sure_of_stays_within_the_bound() {
+    let link = lossless().symbols(544_000).fec(Fec::Kp4, 1);
+    let link = link.set("rx.Rx_Rj", "0.125UI").set("tx.Tx_Sj", "0.12UI");
+    let link = link
+        .set("tx.Tx_Sj_Frequency", 36_765)
+        .phase(Phase::Standard);
+
+    let failing = |step: u32| {
+        let late = 0.12 * (f64::from(step) * std::f64::consts::TAU / 100.0).sin();
+        let of_bit = (tail((0.5 - late) / 0.125) + tail((0.5 + late) / 0.125)) / 2.0;
+        let wrong = 1.0 - (1.0 - of_bit).powi(10);
+        let binomial = (1..100)
+            .map(f64::from)
+            .scan((1.0 - wrong).powi(544), |term, count| {
+                *term *= (545.0 - count) / count * wrong / (1.0 - wrong);
+                Some(*term)
+            });
+        binomial.skip(15).sum::<f64>()
+    };
+    let truth = (0..100).map(failing).sum::<f64>() / 100.0;
+    for seed in 0..6 {
+        let fec = link.clone().seed(seed).run().unwrap().fec.unwrap();
+        let decades = (fec.codeword_error_rate.unwrap() / truth).log10();
+        assert!(
+            fec.codeword_error_rate_bound > truth && decades.abs() < 1.5,
+            "{fec:?} for {truth}"
+        );
+    }
 }
 
 #[test]

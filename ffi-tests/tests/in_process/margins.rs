@@ -1,6 +1,6 @@
 //! Margins from the thresholds, and eyes at error rates that a run cannot count, against closed forms.
 
-use ami_host::{Channel, Device, Link, Modulation, Part, Phase, WarningCode};
+use ami_host::{Channel, Device, Link, Modulation, Part, Pattern, Phase, WarningCode};
 use approx::assert_abs_diff_eq;
 use ffi_tests::{Kits, MATCHED, cursor_text, falls_to, lossless, sigmas_at, tail, warning};
 
@@ -88,7 +88,7 @@ fn each_eye_has_its_own_margin_from_its_own_threshold() {
     let sixth = 1.0 / 6.0;
     let uneven = run([-0.3, 0.1, 0.4]);
     for (eye, margin) in uneven.eyes.iter().zip([0.3 - sixth, sixth - 0.1, 0.1]) {
-        assert_abs_diff_eq!(eye.eye_height, 1.0 / 3.0, epsilon = 1e-6);
+        assert_abs_diff_eq!(eye.eye_height.unwrap(), 1.0 / 3.0, epsilon = 1e-6);
         assert_abs_diff_eq!(eye.margin, margin, epsilon = 1e-6);
         assert_abs_diff_eq!(eye.statistical.margin, margin, epsilon = 1e-4);
     }
@@ -135,10 +135,7 @@ fn a_million_symbols_give_the_height_at_1e_12() {
         (4, &[0.06, -0.03, 0.015, 0.015], 0.01),
         (4, &[0.009; 15], 0.008),
     ] {
-        let channel = Channel::parse("h.csv", &cursor_text(&[&[1.0], others].concat())).unwrap();
-        let link = Link::new(10e9)
-            .channel(channel)
-            .modulation(Modulation::pam(levels).unwrap());
+        let link = through(&[&[1.0], others].concat()).modulation(Modulation::pam(levels).unwrap());
         let run = link
             .set("rx.Rx_Noise", sigma)
             .symbols(1_000_000)
@@ -207,10 +204,95 @@ fn a_million_symbols_give_the_width_at_1e_12() {
 fn jitter_that_shuts_an_eye_with_steep_edges_leaves_it_no_height() {
     let link = lossless().phase(Phase::Standard).set("tx.Tx_Rj", "0.09UI");
     let run = link.symbols(100_000).run().unwrap();
+    let eye = run.extrapolated.unwrap();
     assert!(
-        run.eye_height > 0.99 && run.extrapolated.unwrap().eye_height == 0.0,
+        run.eye_height > 0.99 && eye.eye_height == 0.0 && eye.margin < -0.4,
         "{run:#?}"
     );
+}
+
+fn through(cursors: &[f64]) -> Link {
+    let channel = Channel::parse("h.csv", &cursor_text(cursors)).unwrap();
+    Link::new(10e9).channel(channel)
+}
+
+#[test]
+fn a_width_is_that_which_clears_the_sensitivity() {
+    // Each edge is a straight line of 1 V in half a UI.
+    let sample = |row: i32| {
+        let response = if (8..24).contains(&row) { 2e10 } else { 0.0 };
+        format!("{:e},{response:e}\n", f64::from(row) * 3.125e-12)
+    };
+    let ramp: String = (0..200).map(sample).collect();
+    let link = Link::new(10e9).channel(Channel::parse("h.csv", &ramp).unwrap());
+    let link = link.set("rx.Rx_Noise", 0.01);
+    let run = link.set("rx.Rx_Receiver_Sensitivity", 0.2).run().unwrap();
+
+    let expected = 1.0 - (0.2 + 0.01 * sigmas_at(2e-12));
+    let eye = run.extrapolated.unwrap();
+    assert_abs_diff_eq!(run.statistical.eye_width_ui, expected, epsilon = 0.01);
+    assert_abs_diff_eq!(eye.eye_width_ui, expected, epsilon = 0.02);
+    assert!((expected..0.8).contains(&run.eye_width_ui), "{run:#?}");
+    assert_abs_diff_eq!(eye.margin, 0.5 - 0.01 * sigmas_at(1e-12), epsilon = 0.005);
+}
+
+#[test]
+fn a_saturation_that_hides_isi_does_not_raise_the_extrapolated_margin() {
+    let kits = Kits::new();
+    let link = through(&[&[0.6][..], &[0.01; 40]].concat()).rx(kits.add("rx", MATCHED, ""));
+    let link = link.set("rx.habit", "limits 0.3, hisses 0.003");
+
+    let beyond = |margin: f64| {
+        let (mut sum, mut share) = (0.0, 0.5f64.powi(40));
+        for against in (0..=40).map(f64::from) {
+            let volts = 0.3 * ((0.5 - 0.01 * against) / 0.3).tanh();
+            sum += share * tail((volts - margin) / 0.003);
+            share *= (40.0 - against) / (against + 1.0);
+        }
+        sum
+    };
+    let expected = -falls_to(1e-12, [-0.3, 0.0], |volts| beyond(-volts));
+    for seed in 0..3 {
+        let eye = link.clone().seed(seed).run().unwrap().extrapolated.unwrap();
+        let error = (eye.margin - expected).abs();
+        assert!(
+            error < eye.margin_uncertainty.min(0.015),
+            "{eye:?} for {expected}"
+        );
+    }
+}
+
+#[test]
+fn what_is_bounded_but_not_fitted_contradicts_no_statistical_eye() {
+    let echoes = through(&[&[0.6][..], &[0.0; 200], &[0.01; 40]].concat());
+    let uniform = plain().set("rx.Rx_UniformNoise", 0.25);
+    for (link, seed) in [(echoes.set("rx.Rx_Noise", 0.005), 2), (uniform, 0)] {
+        let run = link.seed(seed).run().unwrap();
+        assert_eq!(warning(&run, WarningCode::FlowsDisagree), None);
+    }
+}
+
+#[test]
+fn a_pattern_has_only_the_isi_and_the_eyes_of_its_own_symbols() {
+    let listed =
+        |digits: &str| Pattern::parse_file("listed", &format!("symbols\n{digits}")).unwrap();
+    let digits = crate::alignment::random_digits;
+
+    let idle = "0".repeat(36_000) + &digits(4000, 2, 1);
+    let others = [0.1, 0.05, 0.03];
+    let link = through(&[&[0.6], &others[..]].concat()).set("rx.Rx_Noise", 0.005);
+    let run = link.pattern(listed(&idle)).symbols(400_000).run().unwrap();
+    let expected = 0.6 - 2.0 * reach(&others, 2, 0.005, 1e-12);
+    assert_abs_diff_eq!(
+        run.extrapolated.unwrap().eye_height,
+        expected,
+        epsilon = 0.01
+    );
+
+    let link = plain().modulation(Modulation::PAM4);
+    let run = link.pattern(listed(&digits(5000, 3, 1))).run().unwrap();
+    assert_abs_diff_eq!(run.eye_height, 1.0 / 3.0, epsilon = 1e-6);
+    assert_eq!(run.eyes[2].eye_height, None);
 }
 
 #[test]

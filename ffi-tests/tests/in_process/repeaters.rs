@@ -125,6 +125,17 @@ fn both_flows_carry_the_noise_and_the_jitter_that_a_redriver_declares() {
         "{run:#?}"
     );
 
+    let link = redriven(
+        "(Rx_UniformNoise (Usage Info) (Type Float) (Value 0.1))",
+        &[0.6, 0.2],
+    );
+    let run = link.run().unwrap();
+    assert_abs_diff_eq!(
+        run.statistical.eye_height,
+        0.4 - 2.0 * 0.08,
+        epsilon = 0.002
+    );
+
     let link = redriven("(Rx_Rj (Usage Info) (Type UI) (Value 0.015))", &[1.0]);
     let run = link.set("repeater.tx.Tx_Rj", "0.02UI").run().unwrap();
     let expected = 1.0 - 2.0 * sigmas_at(2e-12) * 0.025;

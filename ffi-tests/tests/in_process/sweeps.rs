@@ -101,6 +101,17 @@ fn runs_that_chance_could_put_in_either_order_are_a_tie() {
 }
 
 #[test]
+fn a_run_without_an_error_has_the_best_codeword_rate() {
+    let flags = "--rate 10G --loss 0 --samples-per-ui 4 --fec kp4 --sweep rx.Rx_Noise=0.15,0.01";
+    let result = sim(
+        root(),
+        &format!("{flags} --best-by fec.codeword_error_rate"),
+        &[],
+    );
+    assert_eq!(result["best"], 1);
+}
+
+#[test]
 fn best_by_takes_the_place_of_the_eye() {
     // More gain makes the eye taller, and more loss makes the SNR worse.
     let flags = "--rate 10G --symbols 2000 --rx {} --sweep rx.gain_db=0,6 --sweep loss=3,6";

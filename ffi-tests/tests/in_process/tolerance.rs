@@ -97,16 +97,24 @@ fn a_mask_is_a_line_between_its_rows() {
     let [first, between @ .., last] = &missed[..] else {
         panic!("{missed:?}")
     };
-    assert!(
-        first["meets_mask"] == true && last["meets_mask"] == true,
-        "{missed:?}"
-    );
-    assert!(!between.is_empty());
+    let is_below = |point| number(point, "amplitude_ui_pp") < number(point, "mask_ui_pp");
+    assert!(!is_below(first) && !is_below(last), "{missed:?}");
+    assert!(between.iter().any(is_below), "{missed:?}");
     for point in between {
         let line = 1.3 * (0.4f64 / 1.3).powf((number(point, "frequency") / 3e6).log10() / 2.0);
         assert!((number(point, "mask_ui_pp") / line - 1.0).abs() < 0.01);
-        assert!(number(point, "amplitude_ui_pp") < line && point["meets_mask"] == false);
+        assert!(point["meets_mask"] == false && point["closed_at_mask"] != is_below(point));
     }
 
     assert_eq!(points("3e7,0.1\n3e8,0.1\n").len(), 2);
+}
+
+#[test]
+fn a_sinusoid_of_the_same_frequency_adds_to_the_jitter_on_trial() {
+    for hertz in [1e7, 1.3e7, 2e7] {
+        let link = ffi_tests::lossless().symbols(5000).set("tx.Tx_Sj", "0.2UI");
+        let link = link.set("tx.Tx_Sj_Frequency", hertz);
+        let found = link.jitter_tolerance(hertz).unwrap();
+        assert!((0.55..0.61).contains(&found), "{found} at {hertz}");
+    }
 }

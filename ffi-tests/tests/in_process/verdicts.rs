@@ -88,6 +88,8 @@ fn a_figure_that_the_run_does_not_support_passes_no_limit() {
     };
     let example =
         |model: &str| format!("rx = '{}', loss = 10, symbols = 5000", kit(model).display());
+    let deaf =
+        |volts: f64| format!("set = ['rx.Rx_Noise=0.02', 'rx.Rx_Receiver_Sensitivity={volts}']");
     let promise = "statistical.eye_height = { min = 0.95 }";
     #[rustfmt::skip]
     assert_verdicts(&kits, &[
@@ -98,11 +100,33 @@ fn a_figure_that_the_run_does_not_support_passes_no_limit() {
         ([&wire("hisses 0.03"), promise, "'flows-disagree'"], ""),
         ([&wire("hisses 0.03"), "extrapolated.eye_height = { min = 0.6 }", "'flows-disagree'"], "must be at least 0.6"),
         ([&wire("hisses 0.03"), "extrapolated.eye_height = { min = 0.5 }", "'flows-disagree'"], ""),
-        ([&wire("shifts 0.6"), "eye_height = { min = 0.9 }", ""], "a threshold lies outside its eye"),
+        ([&wire("shifts 0.6"), "eye_height = { min = 0.9 }", ""], "does not clear a threshold"),
+        ([&wire("hisses 0.08"), "statistical.error_rate = { max = 1e-15 }", ""], "error_rate is 0, but"),
+        ([&wire("hisses 0.03"), "statistical.worst_case_eye_height = { min = 0.9 }", ""], "worst_case_eye_height is 1, but"),
+        ([&deaf(0.6), "margin = { min = 0.1 }", ""], "does not clear a threshold"),
+        ([&deaf(0.4), "extrapolated.margin = { min = 0.1 }", ""], "does not clear a threshold"),
+        ([&deaf(0.2), "extrapolated.margin = { min = 0.1 }", ""], ""),
         ([&wire("shifts 0.6"), "eyes.margin = { min = 0 }", "'threshold'"], "must be at least 0"),
         ([&wire("sleeps 1e9, hisses 0.1"), promise, "'no-data'"], "cannot be found"),
         ([&example("rx_adc"), "eye_width_ui = { min = 0.5 }", ""], "holds its output"),
         ([&example("wave_only").replace("rx =", "tx ="), "statistical.eye_height = { min = 0 }", "'flows-disagree'"], "lacks a model"),
+    ]);
+}
+
+#[test]
+fn a_mask_is_met_only_if_its_eye_is_open_at_the_error_rate() {
+    // The random jitter takes 0.42 UI at 1e-12, and 0.2 UI at 1e-4. A trial counts no error below 0.75 UI.
+    let kits = Kits::new();
+    let masked = |ui: f64| {
+        let text = format!("hertz,UI\n1e7,{ui}\n1.2e7,{ui}\n");
+        std::fs::write(kits.file(&format!("{ui}.csv")), text).unwrap();
+        format!("jtol = '{ui}.csv', set = ['rx.Rx_Rj=0.03UI']")
+    };
+    #[rustfmt::skip]
+    assert_verdicts(&kits, &[
+        ([&masked(0.5), "", ""], ""),
+        ([&masked(0.68), "", ""], "only because a trial is short"),
+        ([&(masked(0.68) + ", error-rate = 1e-4"), "", ""], ""),
     ]);
 }
 

@@ -57,7 +57,7 @@ pub use link::{
     WarningCode, Waves,
 };
 #[doc(hidden)]
-pub use link::{Evidence, Inside, Pictures, Watch};
+pub use link::{Evidence, Inside, MaskTrial, Pictures, Watch};
 pub use measure::{Codewords, Extrapolated, Fec};
 #[doc(hidden)]
 pub use measure::{Difference, Picture, poisson_bounds};

@@ -71,7 +71,11 @@ impl Settled {
             height: eye.all.height,
             snr_db: eye.snr_db,
             wrong: eye.errors.at_slicer as f64 / eye.symbols as f64,
-            eyes: eye.spans,
+            eyes: eye
+                .spans
+                .into_iter()
+                .map(Option::unwrap_or_default)
+                .collect(),
             returned,
         }
     }

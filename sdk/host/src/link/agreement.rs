@@ -1,7 +1,7 @@
 //! Whether the counted and the statistical results can both be true.
 
 use super::features::Findings;
-use super::results::{Conflict, Simulation, Worse};
+use super::results::{Conflict, Evidence, Simulation, Worse};
 use crate::measure::{Eye, StatisticalEye, surprise};
 
 /// Error rates that lie within this factor agree: a percent of eye height can make it.
@@ -15,37 +15,57 @@ const HEIGHT_TOLERANCE: [f64; 2] = [0.15, 0.02];
 const WIDTH_TOLERANCE: [f64; 2] = [0.25, 0.1];
 /// The tails in time are fitted without knowing the ISI, which can make them too long by so many UI.
 const WIDTH_BIAS_UI: f64 = 0.05;
+/// A Gaussian that is fitted to something bounded carries a border too far by at most so many of its sigmas.
+const BOUNDED_BIAS: f64 = 4.0;
 
-/// The most that the eye's height and width can be at the link's error rate, by what the time domain has shown.
-pub(super) fn most_opening(
-    eye: &Eye,
-    statistical: &StatisticalEye,
-    findings: Findings,
-) -> [f64; 2] {
+/// What the time domain has shown of the figures at the link's error rate.
+pub(super) fn evidence(eye: &Eye, statistical: &StatisticalEye, findings: Findings) -> Evidence {
     let link = findings.setup.link;
-    // A rate that the run can count leaves some symbols outside its eye.
-    let is_beyond_the_run = link.error_rate * (eye.symbols as f64) < 0.01;
-    let mut most = [f64::MAX; 2];
-    if is_beyond_the_run {
-        most = [eye.all.height, eye.all.width_ui];
-    }
-    let Some(tails) = &eye.tails else { return most };
-    let Some(extrapolated) = eye.extrapolation().map(|all| all.all) else {
-        return most;
+    let mut evidence = Evidence {
+        sensitivity: eye.sensitivity,
+        pessimism: BOUNDED_BIAS * statistical.unfitted_rms,
+        most_eye_height: f64::MAX,
+        most_eye_width_ui: f64::MAX,
+        ..Evidence::default()
     };
+    // A rate that the run can count leaves some symbols outside its eye.
+    if link.error_rate * (eye.symbols as f64) < 0.01 {
+        evidence.most_eye_height = eye.all.height;
+        evidence.most_eye_width_ui = eye.all.width_ui;
+    }
+    let Some(tails) = &eye.tails else {
+        return evidence;
+    };
+    evidence.height_scatter = tails.height_scatter;
+    evidence.width_scatter_ui = tails.width_scatter;
+    let Some(extrapolation) = &tails.extrapolation else {
+        return evidence;
+    };
+    let extrapolated = extrapolation.all;
 
-    let mut doubt = extrapolated.eye_height_uncertainty;
+    let mut doubt = extrapolated.eye_height_uncertainty + 2.0 * evidence.pessimism;
     if link.pattern.is_random() {
         // What the eye lacks at a rate that was counted, it lacks at a lower one too.
         let lack = statistical.height_at(tails.counted_rate) - tails.most_height;
         let by_lack = statistical.opening(None).height - lack - extrapolated.eye_height;
         doubt = doubt.min(by_lack.max(0.0));
     }
-    let width_doubt = extrapolated.eye_width_uncertainty_ui + WIDTH_BIAS_UI;
-    [
-        most[0].min(extrapolated.eye_height + doubt),
-        most[1].min(extrapolated.eye_width_ui + width_doubt),
-    ]
+    // An edge takes about a UI from one level to the next.
+    let of_pessimism = 2.0 * evidence.pessimism / eye.levels.spacing.max(f64::MIN_POSITIVE);
+    evidence.width_pessimism_ui = WIDTH_BIAS_UI + of_pessimism;
+    let width_doubt = extrapolated.eye_width_uncertainty_ui + evidence.width_pessimism_ui;
+
+    Evidence {
+        most_eye_height: evidence
+            .most_eye_height
+            .min(extrapolated.eye_height + doubt),
+        most_eye_width_ui: evidence
+            .most_eye_width_ui
+            .min(extrapolated.eye_width_ui + width_doubt),
+        least_error_rate: extrapolation
+            .rate_with_room(extrapolated.margin_uncertainty + evidence.pessimism),
+        ..evidence
+    }
 }
 
 /// `spacing` is the volts between two levels.

@@ -62,7 +62,7 @@ pub(super) fn suspects(findings: Findings) -> Vec<Suspect> {
             Some(WarningCode::Clipping) => "it reports clipping",
             Some(_) => "it reports that it is not locked",
             None => {
-                "look there for a loop that runs away from where Init has it, a saturation, or noise that it does not declare"
+                "look there for a loop, a clock or a threshold that is not where Init has it, a saturation, or noise that it does not declare"
             }
         };
         let name = format!("the GetWave of {}", end.side.name);

@@ -25,4 +25,5 @@ pub use results::{
 };
 pub(crate) use solo::Solo;
 pub use spec::{BadPath, Device, End, Ends, Link, Part, Phase, SettingPath, Watch};
+pub use tolerance::MaskTrial;
 pub use warning::{Warning, WarningCode};

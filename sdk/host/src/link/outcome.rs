@@ -133,21 +133,27 @@ fn figures(findings: Findings) -> Simulation {
     let bathtub = |pick: fn(&Extrapolation) -> &Vec<(f64, f64)>| {
         extrapolation.into_iter().flat_map(pick).copied().collect()
     };
+    let rates = eye
+        .errors
+        .bounds_of_bits()
+        .map(|wrong| wrong.map(|wrong| (wrong / bits).min(1.0)));
+    let evidence = Evidence {
+        least_bit_error_rate: rates.map_or(0.0, |[least, _]| least),
+        init_lacks_a_model: terminals(hops)
+            .any(|end| end.is_unseen_in_init() || end.uses_get_wave() && !end.repeats_init()),
+        ..agreement::evidence(eye, &latch.eye, findings)
+    };
     let of_eye = |(number, opening): (usize, &Opening)| EyeFigures {
         threshold: eye.thresholds[number],
-        eye_height: opening.height,
+        eye_height: eye.spans[number].as_ref().map(|_| opening.height),
         eye_width_ui: opening.width_ui,
         output_is_held,
         margin: opening.margin,
         errors: eye.errors.by_eye[number],
         extrapolated: extrapolation.map(|all| all.eyes[number]),
         statistical: Statistical::of(&latch.eye, Some(number)),
+        evidence,
     };
-    let rates = eye
-        .errors
-        .bounds_of_bits()
-        .map(|wrong| wrong.map(|wrong| (wrong / bits).min(1.0)));
-    let [most_eye_height, most_eye_width_ui] = agreement::most_opening(eye, &latch.eye, findings);
 
     Simulation {
         data_found: findings
@@ -165,15 +171,7 @@ fn figures(findings: Findings) -> Simulation {
             bathtub(|all| &all.time_bathtub)
         },
         extrapolated_voltage_bathtub: bathtub(|all| &all.voltage_bathtub),
-        evidence: Evidence {
-            least_bit_error_rate: rates.map_or(0.0, |[least, _]| least),
-            most_eye_height,
-            most_eye_width_ui,
-            height_scatter: eye.tails.as_ref().map_or(0.0, |tails| tails.height_scatter),
-            width_scatter_ui: eye.tails.as_ref().map_or(0.0, |tails| tails.width_scatter),
-            init_lacks_a_model: terminals(hops)
-                .any(|end| end.is_unseen_in_init() || end.uses_get_wave() && !end.repeats_init()),
-        },
+        evidence,
         trial: Trial {
             starts: findings
                 .measured

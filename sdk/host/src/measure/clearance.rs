@@ -1,5 +1,6 @@
 //! How far the symbols stay from one border of an eye, at error rates that the run has counted and beyond them.
 
+use super::bend::Bend;
 use super::histogram::Distribution;
 use super::tail::{Tail, solve};
 
@@ -89,11 +90,12 @@ impl<'a> Clearance<'a> {
         noise: &Distribution,
         isi: impl Fn(f64) -> f64 + Clone + 'a,
         bound: f64,
+        bend: Bend,
     ) -> Option<Self> {
         let tails = Tail::fit(noise)?;
         let [lowest, highest] = reach_of(noise, &tails);
 
-        let model = |tail: Tail| -> Model {
+        let model = |(tail, bend): (Tail, Bend)| -> Model {
             let [first, last] = reach_of(noise, &[tail]);
             let at = |steps: f64| first + (last - first) * steps / STEPS as f64;
             let below = |step: usize| share_below(noise, &tail, at(step as f64));
@@ -104,15 +106,18 @@ impl<'a> Clearance<'a> {
             Box::new(move |value| {
                 let shares = points
                     .iter()
-                    .map(|(noise, share)| share * isi(value - noise));
+                    .map(|(noise, share)| share * isi(-bend.undo(noise - value)));
                 shares.sum()
             })
         };
-        let models = tails.into_iter().map(model).collect();
+        // A parabola is only a guess so far out, so all that it changes is uncertain.
+        let straight = (tails[0], Bend::NONE);
+        let bent = tails.into_iter().map(|tail| (tail, bend));
+        let models = bent.chain([straight]).map(model).collect();
         Some(Self::anchored(
             counted,
             models,
-            [lowest - bound, highest + bound],
+            [lowest - bend.of(bound), highest + bound],
         ))
     }
 

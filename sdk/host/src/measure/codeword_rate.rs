@@ -1,5 +1,8 @@
 //! The chance that a codeword fails, where too few have failed to count it.
 
+use std::array::from_fn;
+use std::f64::consts::PI;
+
 use super::bursts::Bursts;
 use super::confidence::{poisson_bounds, surprise};
 use super::layout::Layout;
@@ -61,10 +64,10 @@ impl Evidence<'_> {
             .iter()
             .any(|hits| self.agrees_with(&self.chances(hits, 1.0)));
         let of_model = |hits: &Vec<f64>| {
-            let independent = self.failing(&self.chances(hits, 1.0));
             if are_independent {
-                independent
+                self.failing_if_crowded(hits, 1.0, self.crowding(-1.0))
             } else {
+                let independent = self.failing(&self.chances(hits, 1.0));
                 independent.max(self.by_worst_codewords(hits))
             }
         };
@@ -77,7 +80,8 @@ impl Evidence<'_> {
         if are_independent && self.events >= ENOUGH_EVENTS && failed == 0 {
             let events = self.events as f64;
             let density = poisson_bounds(events)[1] / events;
-            let of_model = |hits: &Vec<f64>| self.failing(&self.chances(hits, density));
+            let crowding = self.crowding(2.0);
+            let of_model = |hits: &Vec<f64>| self.failing_if_crowded(hits, density, crowding);
             bound = bound.min(self.models(true).iter().map(of_model).fold(0.0, f64::max));
         }
         Rate {
@@ -108,6 +112,39 @@ impl Evidence<'_> {
             chances.push(scale * sum / total as f64);
         }
         chances
+    }
+
+    /// The chance of a failure where a slow sinusoid moves the logarithm of that rate.
+    ///
+    /// `crowding` is the variance of the rate over its squared mean.
+    fn failing_if_crowded(&self, hits: &[f64], density: f64, crowding: f64) -> f64 {
+        const PHASES: usize = 24;
+        let rates = |depth: f64| {
+            let angle = |phase: usize| PI * (phase as f64 + 0.5) / PHASES as f64;
+            let rates: [f64; PHASES] = from_fn(|phase| (depth * angle(phase).cos()).exp());
+            rates.map(|rate| rate / mean(rates))
+        };
+        let variance = |depth: f64| mean(rates(depth).map(|rate| (rate - 1.0).powi(2)));
+        let rates = rates(solve(variance, crowding, [0.0, 50.0]));
+        mean(rates.map(|rate| self.failing(&self.chances(hits, density * rate))))
+    }
+
+    /// As the histogram shows it, moved by so many standard errors. Too little to see there can still cost decades.
+    fn crowding(&self, errors: f64) -> f64 {
+        let codewords = self.at_least(0).max(1) as f64;
+        let moment = |counts: &[usize], power: i32| {
+            let terms = (0..).zip(counts);
+            let terms = terms.map(|(wrong, count)| f64::from(wrong).powi(power) * *count as f64);
+            terms.sum::<f64>()
+        };
+        let mean = moment(self.histogram, 1) / codewords;
+        if mean == 0.0 {
+            return 0.0;
+        }
+        let variance = moment(self.histogram, 2) / codewords - mean * mean;
+        let of_independent = mean * moment(self.hits, 2) / moment(self.hits, 1);
+        let error = (2.0 / codewords).sqrt() * of_independent;
+        ((variance - of_independent + errors * error) / (mean * mean)).max(0.0)
     }
 
     fn failing(&self, chances: &[f64]) -> f64 {
@@ -156,6 +193,10 @@ impl Evidence<'_> {
         let chances = self.chances(hits, log_density.exp());
         worst / self.at_least(0) as f64 * self.failing(&chances) / beyond(&chances, least)
     }
+}
+
+fn mean<const COUNT: usize>(values: [f64; COUNT]) -> f64 {
+    values.iter().sum::<f64>() / COUNT as f64
 }
 
 /// The chance of at least so many. The tail keeps the digits of a small one, and the rest has all of a large one.

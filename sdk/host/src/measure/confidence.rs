@@ -16,7 +16,12 @@ pub fn poisson_bounds(count: f64) -> [f64; 2] {
         let spread = 1.0 / (9.0 * shape);
         shape * (1.0 - spread + sigmas * spread.sqrt()).max(0.0).powi(3)
     };
-    [quantile(count, -1.645), quantile(count + 1.0, 1.645)]
+    // The cube is too low for the least mean of a single event.
+    let least = match count {
+        1.0 => -(1.0 - DOUBT).ln(),
+        _ => quantile(count, -1.645),
+    };
+    [least, quantile(count + 1.0, 1.645)]
 }
 
 /// Minus the logarithm of Chernoff's bound on the chance that a Poisson count lies so far from its mean.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::bend::Bend;
 use super::clearance::{Clearance, Estimate};
 use super::histogram::Histogram;
 use super::interference::Interference;
@@ -21,7 +22,7 @@ pub struct Extrapolated {
     pub eye_height: f64,
     /// In volts.
     pub eye_height_uncertainty: f64,
-    /// The time for which the symbols clear the thresholds.
+    /// The time for which the symbols clear the thresholds by the sensitivity.
     pub eye_width_ui: f64,
     /// In UI.
     pub eye_width_uncertainty_ui: f64,
@@ -50,6 +51,8 @@ pub(crate) struct Extrapolation {
     /// The symbol error rate against the UI from the sampling instant, and against a rise of every threshold in volts.
     pub time_bathtub: Vec<(f64, f64)>,
     pub voltage_bathtub: Vec<(f64, f64)>,
+    /// The same against the volts by which every symbol is moved away from its thresholds, from none.
+    with_room: Vec<(f64, f64)>,
 }
 
 /// The same as `Distances`, each with its tail.
@@ -72,7 +75,7 @@ impl Extrapolation {
         distances: &[Distances],
         residue: &Residue,
         modulation: Modulation,
-        spacing: f64,
+        [spacing, sensitivity]: [f64; 2],
         error_rate: f64,
     ) -> Option<Self> {
         let isi = Interference::new(&residue.cursors(), &Budget::default(), modulation, 2048);
@@ -83,7 +86,8 @@ impl Extrapolation {
             .enumerate()
             .map(borders)
             .collect::<Option<_>>()?;
-        let openings: Vec<Opening> = borders.iter().map(|eye| eye.at(error_rate)).collect();
+        let opening = |eye: &Borders| eye.at(error_rate, sensitivity);
+        let openings: Vec<Opening> = borders.iter().map(opening).collect();
 
         let per_level = 1.0 / modulation.levels() as f64;
         let in_time = |offset: f64| {
@@ -91,25 +95,34 @@ impl Extrapolation {
                 |eye: &Borders| eye.times[usize::from(offset > 0.0)].rate_within(offset.abs());
             2.0 * per_level * borders.iter().map(of_eye).sum::<f64>()
         };
-        let in_volts = |rise: f64| {
-            let of_eye =
-                |Borders {
-                     volts: [top, bottom],
-                     ..
-                 }: &Borders| { top.rate_within(rise) + bottom.rate_within(-rise) };
+        let in_volts = |[of_top, of_bottom]: [f64; 2]| {
+            let of_eye = |eye: &Borders| {
+                let [top, bottom] = &eye.volts;
+                top.rate_within(sensitivity - of_top) + bottom.rate_within(sensitivity - of_bottom)
+            };
             per_level * borders.iter().map(of_eye).sum::<f64>()
         };
+        let figures = |opening: &Opening| opening.figures(sensitivity);
         Some(Self {
-            all: openings.iter().copied().reduce(Opening::min)?.figures(),
-            eyes: openings.iter().map(Opening::figures).collect(),
-            time_bathtub: curve(0.75, in_time),
-            voltage_bathtub: curve(0.6 * spacing, in_volts),
+            all: figures(&openings.iter().copied().reduce(Opening::min)?),
+            eyes: openings.iter().map(figures).collect(),
+
+            time_bathtub: curve(-100, 0.75, in_time),
+            voltage_bathtub: curve(-100, 0.6 * spacing, |rise| in_volts([-rise, rise])),
+            with_room: curve(0, 0.25 * spacing, |room| in_volts([room; 2])),
         })
+    }
+
+    /// A symbol error rate that remains even if every symbol has so many more volts of room.
+    pub(crate) fn rate_with_room(&self, volts: f64) -> f64 {
+        let point = self.with_room.iter().find(|(room, _)| *room >= volts);
+        point.map_or(0.0, |(_, rate)| *rate)
     }
 }
 
-fn curve(reach: f64, rate_at: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
-    let places = (-100..=100).map(|step| f64::from(step) / 100.0 * reach);
+/// From so many hundredths of `reach` to all of it.
+fn curve(first: i32, reach: f64, rate_at: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+    let places = (first..=100).map(|step| f64::from(step) / 100.0 * reach);
     places.map(|at| (at, rate_at(at).min(1.0))).collect()
 }
 
@@ -132,12 +145,14 @@ impl Borders {
             let noise = towards_eye(&residue.unexplained[level]);
             let Some(explained) = &residue.explained else {
                 let (isi, bound) = (isi.clone(), isi.extent());
-                return Clearance::with_isi(counted, &noise, move |volts| isi.below(volts), bound);
+                let bend = residue.bends[level].towards([-1.0, 1.0][side]);
+                let below = move |volts| isi.below(volts);
+                return Clearance::with_isi(counted, &noise, below, bound, bend);
             };
             let isi = towards_eye(&explained[level]);
             let bound = isi.value_at(isi.total()).max(-isi.value_at(0.01));
             let below = move |volts| isi.count_below(volts) / isi.total();
-            Clearance::with_isi(counted, &noise, below, bound)
+            Clearance::with_isi(counted, &noise, below, bound, Bend::NONE)
         };
         let in_time = |side: usize| Clearance::fitted(distances.times[side].distribution());
         Some(Self {
@@ -146,18 +161,23 @@ impl Borders {
         })
     }
 
-    fn at(&self, rate: f64) -> Opening {
+    fn at(&self, rate: f64, sensitivity: f64) -> Opening {
         let [top, bottom] = self.volts.each_ref().map(|border| border.at(rate));
         let times = self.times.each_ref().map(|border| border.at(rate));
         let margin = top.min(bottom);
         let height = top.plus(bottom);
 
         // Where edges are steep, jitter closes the eye without any sign of that in the volts that were counted.
-        let is_jittered_shut = margin.value > 0.0 && times.iter().any(|time| time.high() < 0.0);
+        let is_jittered_shut =
+            margin.value > sensitivity && times.iter().any(|time| time.high() < 0.0);
         if is_jittered_shut {
             return Opening {
                 height: Estimate::ZERO,
-                margin: Estimate::ZERO,
+                // Those symbols are sampled somewhere on the way to their neighbours' level.
+                margin: Estimate {
+                    value: -margin.value,
+                    uncertainty: margin.value,
+                },
                 times,
             };
         }
@@ -178,13 +198,13 @@ impl Opening {
         }
     }
 
-    fn figures(&self) -> Extrapolated {
+    fn figures(&self, sensitivity: f64) -> Extrapolated {
         let height = self.height.at_least_zero();
         let [early, late] = self.times;
         let mut width = early.plus(late);
-        if self.margin.high() <= 0.0 {
+        if self.margin.high() <= sensitivity {
             width = Estimate::ZERO;
-        } else if self.margin.value.min(early.value).min(late.value) <= 0.0 {
+        } else if self.margin.value <= sensitivity || early.value.min(late.value) <= 0.0 {
             width = Estimate {
                 value: 0.0,
                 uncertainty: width.high().max(0.0),

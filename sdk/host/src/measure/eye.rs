@@ -11,7 +11,7 @@ use super::picture::Picture;
 pub(crate) struct Opening {
     /// In volts at the sampling instant, and 0 when closed.
     pub height: f64,
-    /// The time for which every symbol is on its side of the threshold.
+    /// The time for which every symbol clears the threshold by the sensitivity.
     pub width_ui: f64,
     /// In volts from the threshold to the nearest symbol.
     pub margin: f64,
@@ -22,8 +22,11 @@ pub(crate) struct Eye {
     pub all: Opening,
     /// From the lowest.
     pub eyes: Vec<Opening>,
-    /// The volts that each spans at the sampling instant. A closed one spans none.
-    pub spans: Vec<Range<f64>>,
+    /// The volts that each spans at the sampling instant. A closed one spans none. `None` if the pattern has no level
+    /// on one side of it.
+    pub spans: Vec<Option<Range<f64>>>,
+    /// The volts by which a symbol must clear a threshold.
+    pub sensitivity: f64,
     /// The mean of each threshold, in volts.
     pub thresholds: Vec<f64>,
     pub levels: Levels,

@@ -53,11 +53,7 @@ impl Interference {
 
         let mut spread = Spread::new();
         if sigma > 0.0 {
-            let rms = levels
-                .iter()
-                .map(|level| level * level * share)
-                .sum::<f64>()
-                .sqrt();
+            let rms = modulation.power().sqrt();
             spread.add(
                 &Term::Gaussian(rms * std::mem::take(&mut lumped)),
                 1.0 / volts_per_step,

@@ -226,6 +226,7 @@ impl EyeMeter {
         let eye = Eye {
             picture,
             used_ticks,
+            sensitivity: self.slicer.sensitivity,
             is_inverted: alignment.is_inverted,
             is_held: alignment.is_held,
             late_clock: self.late_clock,

@@ -1,6 +1,7 @@
 //! Eyes, bathtubs, SNR and correlation, from samples or from a pulse response. Nothing here knows a model.
 
 mod alignment;
+mod bend;
 mod bursts;
 mod clearance;
 mod codeword_rate;

@@ -5,6 +5,7 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::bend::BendFit;
 use super::histogram::Histogram;
 use crate::signal::Modulation;
 
@@ -13,11 +14,16 @@ const POSTCURSORS: usize = 119;
 const CURSORS: usize = PRECURSORS + 1 + POSTCURSORS;
 /// The symbols that are fitted at a time.
 const BATCH: usize = 16_384;
-/// After so many, the cursors are known.
+/// After so many of random data, the cursors are known.
 const FITTED_BATCHES: usize = 16;
 const MOST_ITERATIONS: usize = 40;
 const SETTLED: f32 = 2e-4;
 const LANES: usize = 32;
+
+/// Whether the cursor so many UI after the main one is among those that explain a sample.
+pub(super) fn is_fitted(index: i32) -> bool {
+    (-(PRECURSORS as i32)..=POSTCURSORS as i32).contains(&index)
+}
 
 pub(super) struct Residue {
     /// The stimulus of each level.
@@ -33,6 +39,8 @@ pub(super) struct Residue {
     pub unexplained: Vec<Histogram>,
     /// Likewise, where the pattern has only some of the sequences that the cursors allow.
     pub explained: Option<Vec<Histogram>>,
+    /// Likewise, where it has them all.
+    pub bends: Vec<BendFit>,
 }
 
 impl Residue {
@@ -50,6 +58,7 @@ impl Residue {
             means: vec![0.0; count],
             explained: (!is_random).then(|| histograms.clone()),
             unexplained: histograms,
+            bends: vec![BendFit::default(); count],
         }
     }
 
@@ -94,9 +103,12 @@ impl Residue {
         }
 
         self.batches += 1;
-        if self.batches <= FITTED_BATCHES {
-            // Each batch has its share in the mean of all.
-            let weight = count as f32 / (count + (self.batches - 1) * BATCH) as f32;
+        // Each batch has its share in the mean of all. But one stretch of a pattern may say nothing of the next.
+        let weight = match self.explained {
+            Some(_) => 1.0,
+            None => count as f32 / (count + (self.batches - 1) * BATCH) as f32,
+        };
+        if self.batches <= FITTED_BATCHES || self.explained.is_some() {
             self.refine_cursors(&mut rest, &sent, weight);
             self.refine_means(&mut rest, &levels, weight);
         }
@@ -106,7 +118,10 @@ impl Residue {
             let level = usize::from(*level);
             self.unexplained[level].add(f64::from(*rest));
             if let Some(explained) = &mut self.explained {
-                explained[level].add(f64::from(volts - rest - self.means[level]));
+                explained[level].add(f64::from(volts - rest));
+            } else if self.batches <= FITTED_BATCHES {
+                let isi = volts - rest - self.means[level];
+                self.bends[level].add(isi.into(), f64::from(*rest));
             }
         }
         self.levels.drain(..count);

@@ -7,6 +7,7 @@ use ami_sdk::{Pulse, Timing};
 use super::eye::{Eye, Opening};
 use super::interference::Interference;
 use super::opening::{middle_of_top, open_width};
+use super::residue::is_fitted;
 use super::sampling::{Aim, Sampling, Slicer};
 use super::spread::Spread;
 use crate::signal::{Budget, Modulation, on_two_threads};
@@ -43,6 +44,8 @@ pub(crate) struct StatisticalEye {
     outlines: Vec<Vec<[f64; 2]>>,
     /// The volts by which every threshold is higher, against the wave, than Init has it.
     threshold_shift: f64,
+    /// The rms volts of what is bounded, but beyond the cursors that the time domain fits.
+    pub(crate) unfitted_rms: f64,
 }
 
 impl StatisticalEye {
@@ -114,6 +117,7 @@ impl StatisticalEye {
             centre: 0.0,
             outlines: Vec::new(),
             threshold_shift: 0.0,
+            unfitted_rms: 0.0,
         };
         let centre = eye.centre_phase((pulse.between_median_edges() - first_position) / ui as f64);
         eye.jitter = eye.steps_of(&jitter);
@@ -128,6 +132,12 @@ impl StatisticalEye {
         };
         eye.position = position_of(eye.chosen) - ui as f64;
         eye.centre = position_of(centre) - ui as f64;
+
+        let cursors = pulse.cursors(position_of(eye.chosen));
+        let far = cursors.filter(|(index, _)| !is_fitted(*index));
+        let unfitted = far.map(|(_, volts)| volts).chain(crosstalk);
+        let power = unfitted.map(|volts| volts * volts).sum::<f64>() * modulation.power();
+        eye.unfitted_rms = (power + slicer.noise.bounded_variance()).sqrt();
         eye
     }
 
@@ -288,11 +298,13 @@ impl StatisticalEye {
             };
             eyes.clone().map(of_eye).fold(f64::MAX, f64::min)
         };
-        let margins: Vec<f64> = self.outlines.iter().map(margin).collect();
+        let clearance = |outline| margin(outline) - self.slicer.sensitivity;
+        let clearances: Vec<f64> = self.outlines.iter().map(clearance).collect();
+        let width = open_width(&clearances, self.chosen);
         Opening {
+            margin: margin(&self.outlines[self.chosen]),
             height: least_height(&self.outlines[self.chosen][eyes]).max(0.0),
-            width_ui: (open_width(&margins, self.chosen) / self.phases_per_ui() as f64).min(1.0),
-            margin: margins[self.chosen],
+            width_ui: (width / self.phases_per_ui() as f64).min(1.0),
         }
     }
 

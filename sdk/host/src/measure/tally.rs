@@ -33,7 +33,7 @@ pub(crate) struct Target {
 /// The symbols of one level, as they bound the eye above it or that below it.
 #[derive(Clone)]
 struct Border {
-    /// At each phase of two UI, the least volts by which one has cleared the threshold.
+    /// At each phase of two UI, the least volts by which one has cleared the threshold and the sensitivity.
     clearances: Vec<f64>,
     /// The lowest sample of the level above the eye, or minus the highest of that below it.
     innermost: f64,
@@ -182,7 +182,8 @@ impl Tally {
         let sign = [1.0, -1.0][side];
         let instant = sample.instant + offset;
         let volts = window.at(instant) + sample.noise;
-        window.trace(instant, sign, sample.noise - threshold, &mut self.trace);
+        let to_clear = threshold + sign * self.eye.sensitivity;
+        window.trace(instant, sign, sample.noise - to_clear, &mut self.trace);
 
         let border = &mut self.borders[eye][side];
         for (least, clearance) in border.clearances.iter_mut().zip(&self.trace) {
@@ -198,7 +199,7 @@ impl Tally {
 
         if let Some((_, distances, _)) = &mut self.tails {
             let Distances { volts, times } = &mut distances[eye];
-            volts[side].add(self.trace[self.samples_per_ui]);
+            volts[side].add(self.trace[self.samples_per_ui] + self.eye.sensitivity);
             for (times, ui) in times.iter_mut().zip(nearest_crossings(simd, &self.trace)) {
                 times.add(ui);
             }
@@ -223,24 +224,26 @@ impl Tally {
         let opening = |height: f64, clearances: &[f64]| Opening {
             height,
             width_ui: (open_width(clearances, centre) / centre as f64).min(1.0),
-            margin: clearances[centre],
+            margin: clearances[centre] + self.eye.sensitivity,
         };
         let mut eyes = Vec::new();
         let mut spans = Vec::new();
         let mut of_all = vec![f64::INFINITY; 2 * centre + 1];
         for eye in 0..self.borders.len() {
             let (span, clearances) = self.outline(eye, &thresholds);
-            eyes.push(opening((span.end - span.start).max(0.0), &clearances));
+            let height = span.as_ref().map(|span| (span.end - span.start).max(0.0));
+            eyes.push(opening(height.unwrap_or(0.0), &clearances));
             spans.push(span);
             for (least, clearance) in of_all.iter_mut().zip(clearances) {
                 *least = least.min(clearance);
             }
         }
-        let height = eyes.iter().map(|eye| eye.height).fold(f64::MAX, f64::min);
+        let bounded = eyes.iter().zip(&spans).filter(|(_, span)| span.is_some());
+        let height = bounded.map(|(eye, _)| eye.height).reduce(f64::min);
 
         let levels = self.levels();
         Eye {
-            all: opening(height, &of_all),
+            all: opening(height.unwrap_or(0.0), &of_all),
             eyes,
             spans,
             thresholds,
@@ -253,7 +256,7 @@ impl Tally {
     }
 
     /// The volts that an eye spans, and its least clearance at each phase. A pattern may lack a level, and the next one then bounds it.
-    fn outline(&self, eye: usize, thresholds: &[f64]) -> (Range<f64>, Vec<f64>) {
+    fn outline(&self, eye: usize, thresholds: &[f64]) -> (Option<Range<f64>>, Vec<f64>) {
         let is_seen = |&(eye, side): &(usize, usize)| self.borders[eye][side].symbols > 0;
         let top = (eye..self.borders.len()).map(|eye| (eye, 0)).find(is_seen);
         let bottom = (0..=eye).rev().map(|eye| (eye, 1)).find(is_seen);
@@ -270,7 +273,7 @@ impl Tally {
         let span = bottom
             .zip(top)
             .map(|(bottom, top)| -innermost(bottom)..innermost(top));
-        (span.unwrap_or_default(), clearances)
+        (span, clearances)
     }
 
     /// The symbols at the gain that fits best are the signal, and the rest is error.
@@ -324,7 +327,7 @@ impl Tally {
                 &distances,
                 &residue,
                 self.modulation,
-                spacing,
+                [spacing, self.eye.sensitivity],
                 target.error_rate,
             ),
             counted_rate,
@@ -344,7 +347,8 @@ impl Tally {
 fn scatter(borders: &[Histogram; 2]) -> f64 {
     let [one, other] = borders.each_ref().map(|histogram| {
         let counted = histogram.distribution();
-        (counted.value_at(64.0) - counted.value_at(4.0)) / 16f64.ln()
+        let tail = (counted.total() / 4.0).min(64.0);
+        (counted.value_at(tail) - counted.value_at(tail / 16.0)) / 16f64.ln()
     });
     2.2 * one.hypot(other)
 }

@@ -73,13 +73,31 @@ impl Budget {
         }))
     }
 
-    /// Of noise, whose terms are Gaussian or uniform.
-    pub(crate) fn variance(&self) -> f64 {
+    /// That of the uniform terms of noise.
+    pub(crate) fn bounded_variance(&self) -> f64 {
         let of_term = |term: &Term| match term {
             Term::Uniform(half) => half * half / 3.0,
-            other => other.size().powi(2),
+            _ => 0.0,
         };
         self.terms.iter().map(of_term).sum()
+    }
+
+    /// Noise that has a new value in each UI, after a filter with these cursors.
+    pub(crate) fn through(&self, cursors: &[f64]) -> Self {
+        let mut gains: Vec<f64> = cursors.iter().map(|cursor| cursor.abs()).collect();
+        gains.sort_by(|a, b| b.total_cmp(a));
+        let total = |gains: &[f64]| gains.iter().copied().fold(0.0, f64::hypot);
+        // Many small uniform terms are as good as a Gaussian.
+        let (large, small) = gains.split_at(gains.len().min(8));
+
+        Self::new(self.terms.iter().flat_map(|term| match *term {
+            Term::Uniform(half) => {
+                let rest = Term::Gaussian(half / 3f64.sqrt() * total(small));
+                let each = large.iter().map(|gain| Term::Uniform(half * gain));
+                each.chain([rest]).collect()
+            }
+            _ => vec![Term::Gaussian(term.size() * total(&gains))],
+        }))
     }
 
     /// The sum of its terms' sizes.

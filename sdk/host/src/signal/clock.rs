@@ -86,6 +86,8 @@ pub(crate) struct Stress {
     /// Peak to peak.
     pub size_ui: f64,
     pub symbols_per_cycle: f64,
+    /// Whether the eye under it is extrapolated, which takes longer.
+    pub is_extrapolated: bool,
 }
 
 impl Stress {
@@ -94,9 +96,9 @@ impl Stress {
         self.symbols_per_cycle.max(4096.0)
     }
 
-    /// In UI, so many symbols after it began.
-    pub(crate) fn at(self, symbols: f64) -> f64 {
-        let share = (symbols / self.ramp()).clamp(0.0, 1.0);
+    /// In UI, so many symbols after it began to grow, and after a phase of 0.
+    pub(crate) fn at(self, grown: f64, symbols: f64) -> f64 {
+        let share = (grown / self.ramp()).clamp(0.0, 1.0);
         let envelope = share * share * (3.0 - 2.0 * share);
         self.size_ui / 2.0 * envelope * (TAU * (symbols / self.symbols_per_cycle).fract()).sin()
     }

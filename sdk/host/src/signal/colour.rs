@@ -7,11 +7,8 @@ use super::spectrum::in_series;
 pub(crate) struct Colour(Vec<f64>);
 
 impl Colour {
-    /// Noise of this variance whose every value is held for so many samples. With one, it is white.
-    pub(crate) fn held(variance: f64, samples: usize) -> Self {
-        let overlap = |place: usize| samples - place.abs_diff(samples);
-        let lags = (1..2 * samples).map(|place| variance * overlap(place) as f64 / samples as f64);
-        Self(lags.collect())
+    pub(crate) fn white(variance: f64) -> Self {
+        Self(vec![variance])
     }
 
     /// With independent noise added.

@@ -31,6 +31,12 @@ impl Modulation {
     pub(crate) fn level(self, symbol: u8) -> f64 {
         f64::from(symbol) / f64::from(self.0 - 1) - 0.5
     }
+
+    /// The mean square of the levels.
+    pub(crate) fn power(self) -> f64 {
+        let squares = (0..self.levels()).map(|symbol| self.level(symbol as u8).powi(2));
+        squares.sum::<f64>() / self.levels() as f64
+    }
 }
 
 impl std::str::FromStr for Modulation {

@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::budget::Budget;
+use super::budget::{Budget, Term};
 use super::clock::{Clock, Stress};
 use super::modulation::Modulation;
 use super::random::Random;
@@ -13,8 +13,8 @@ const STRIDE: usize = 16;
 pub(crate) struct Stimulus {
     levels: Vec<f64>,
     clock: Clock,
-    /// With the symbol at which it begins.
-    stress: Option<(Stress, f64)>,
+    /// With the symbols at which it begins, and at which its phase is 0.
+    stress: Option<(Stress, [f64; 2])>,
     /// In UI.
     jitter: Budget,
     random: Random,
@@ -61,7 +61,11 @@ impl Stimulus {
 
     /// From this position on.
     pub(crate) fn stress(&mut self, stress: Stress, position: usize) {
-        self.stress = Some((stress, self.clock.symbol_at(position as f64)));
+        let start = self.clock.symbol_at(position as f64);
+        // In another phase, it would cancel a Tx_Sj of its own frequency.
+        let is_sine = |term: &Term| matches!(term, Term::Sine { .. });
+        let has_sine = self.jitter.terms().iter().any(is_sine);
+        self.stress = Some((stress, [start, if has_sine { 0.0 } else { start }]));
     }
 
     /// Each sample is the mean over its interval, so an edge can fall between two. `symbol` is given its number.
@@ -99,9 +103,9 @@ impl Stimulus {
 
             self.edges_passed += 1;
             let number = self.edges_passed as f64;
-            let stress = self
-                .stress
-                .map_or(0.0, |(stress, start)| stress.at(number - start));
+            let stress = self.stress.map_or(0.0, |(stress, [start, zero])| {
+                stress.at(number - start, number - zero)
+            });
             let jitter = self.jitter.draw(self.edges_passed, &mut self.random) + stress;
             let due = self.clock.position(number + jitter);
             // Jitter can swallow a symbol, but cannot change their order.

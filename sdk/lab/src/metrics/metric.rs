@@ -120,7 +120,9 @@ impl<R> Metric<R> {
 
     /// The better of two results comes first, and one without the figure last.
     pub fn rank(&self, a: &R, b: &R) -> Ordering {
-        let cost = |result: &R| match (self.of(result).number(), self.better) {
+        // A rate that a run never met is below every one that was counted.
+        let number = |figure: Figure| figure.number().or(figure.bounds().map(|[low, _]| low));
+        let cost = |result: &R| match (number(self.of(result)), self.better) {
             (None, _) => f64::INFINITY,
             (Some(number), Better::Higher) => -number,
             (Some(number), Better::Lower) => number,

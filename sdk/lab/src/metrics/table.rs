@@ -1,7 +1,7 @@
 //! Each metric, with what reads it.
 
 use ami_host::{
-    AtRepeater, Codewords, Extrapolated, EyeFigures, Simulation, Training, WarningCode,
+    AtRepeater, Codewords, Evidence, Extrapolated, EyeFigures, Simulation, Training, WarningCode,
     poisson_bounds,
 };
 
@@ -18,6 +18,7 @@ const NO_CODEWORD: Figure = Figure::Absent("the run has no whole codeword; raise
 const NO_TAILS: Figure = Figure::Absent(
     "it needs 2,000 symbols of each level, and an output that is more than decisions",
 );
+const NO_LEVEL: Figure = Figure::Absent("the pattern has no level on one side of that eye");
 const HELD: Figure = Figure::Absent(
     "the receiver holds its output, so a width says nothing of its timing; use `jtol`",
 );
@@ -131,13 +132,25 @@ fn scatter_of_errors(errors: usize, run: &Run) -> f64 {
     1.5 * errors as f64 / (bursts.max(1) as f64).sqrt()
 }
 
-/// The height of an eye says nothing of a slicer that misses it.
-fn if_missed(eye_height: f64, margin: f64) -> Option<Doubt> {
-    (eye_height > 0.0 && margin < 0.0).then_some(Doubt {
+/// Neither the height of an eye nor its margin says anything of a slicer that misses it.
+fn if_missed(volts: f64, is_missed: bool) -> Option<Doubt> {
+    (volts > 0.0 && is_missed).then_some(Doubt {
         code: WarningCode::Threshold,
         supported: None,
-        reason: "a threshold lies outside its eye",
+        reason: "the eye does not clear a threshold by the receiver's sensitivity",
     })
+}
+
+/// The same at the link's error rate.
+fn if_missed_rarely(
+    eye: Option<Extrapolated>,
+    evidence: Evidence,
+    volts: fn(Extrapolated) -> f64,
+) -> Option<Doubt> {
+    if_missed(
+        volts(eye?),
+        most_margin(eye, evidence) < evidence.sensitivity,
+    )
 }
 
 fn contradicted(supported: f64) -> Doubt {
@@ -167,19 +180,34 @@ fn at_most(promised: f64, most: f64) -> Option<f64> {
     (most < promised).then_some(most)
 }
 
-fn most_margin(extrapolated: Option<Extrapolated>) -> f64 {
-    extrapolated.map_or(f64::MAX, |eye| eye.margin + eye.margin_uncertainty)
+fn most_margin(eye: Option<Extrapolated>, evidence: Evidence) -> f64 {
+    eye.map_or(f64::MAX, |eye| {
+        eye.margin + eye.margin_uncertainty + evidence.pessimism
+    })
 }
 
 fn least_error_rate(run: &Simulation) -> Option<f64> {
     let bursts: usize = run.bursts.iter().sum();
-    let least = poisson_bounds(bursts as f64)[0] / run.symbols as f64;
+    let counted = poisson_bounds(bursts as f64)[0] / run.symbols as f64;
+    let least = counted.max(run.evidence.least_error_rate);
     (least > run.statistical.error_rate).then_some(least)
 }
 
-fn of_eye(eye: &EyeFigures, promised: f64, read: fn(Extrapolated) -> Figure) -> Option<Doubt> {
+/// It lacks what the statistical eye does.
+fn most_worst_case(run: &Simulation) -> Option<f64> {
+    let lack = run.statistical.eye_height - run.evidence.most_eye_height;
+    (lack > 0.0).then_some((run.statistical.worst_case_eye_height - lack).max(0.0))
+}
+
+/// `pessimism` is by how much the extrapolated figure may be too small, beyond its uncertainty.
+fn of_eye(
+    eye: &EyeFigures,
+    promised: f64,
+    read: fn(Extrapolated) -> Figure,
+    pessimism: f64,
+) -> Option<Doubt> {
     let [_, most] = read(eye.extrapolated?).bounds()?;
-    at_most(promised, most).map(contradicted)
+    at_most(promised, most + pessimism).map(contradicted)
 }
 
 fn if_untrained(run: &Run) -> Option<Doubt> {
@@ -196,7 +224,7 @@ fn if_untrained(run: &Run) -> Option<Doubt> {
 pub const EYE_HEIGHT: Metric<Run> =
     metric("eye_height", "Eye height", Volts, Higher, &[Csv, Sweep, Plot, Case], |run| counted(run, |run| value(run.eye_height)))
         .scattering(|run: &Run| run.simulation.evidence.height_scatter)
-        .doubted(|run| if_missed(run.simulation.eye_height, run.simulation.margin));
+        .doubted(|run| if_missed(run.simulation.eye_height, run.simulation.slicer_errors > 0));
 /// The wrong symbols.
 #[rustfmt::skip]
 pub const ERRORS: Metric<Run> =
@@ -225,9 +253,9 @@ pub const LINK: &[Metric<Run>] = &[
     metric("statistical.error_rate", "Statistical rate", Probability, Lower, &[Csv, Sweep, Case], |run: &Run| value(run.simulation.statistical.error_rate))
         .doubted(|run| of_init(run, least_error_rate(&run.simulation))),
     metric("statistical.margin", "Statistical margin", Volts, Higher, &[], |run: &Run| value(run.simulation.statistical.margin))
-        .doubted(|run| of_init(run, at_most(run.simulation.statistical.margin, most_margin(run.simulation.extrapolated)))),
+        .doubted(|run| of_init(run, at_most(run.simulation.statistical.margin, most_margin(run.simulation.extrapolated, run.simulation.evidence)))),
     metric("statistical.worst_case_eye_height", "Worst-case eye", Volts, Higher, &[], |run: &Run| value(run.simulation.statistical.worst_case_eye_height))
-        .doubted(|run| of_init(run, None)),
+        .doubted(|run| of_init(run, most_worst_case(&run.simulation))),
     metric("bit_errors", "Bit errors", Count, Lower, &[CsvEnd], |run| counted(run, |run| run.bit_errors.map_or(NO_BITS, count)))
         .scattering(|run| scatter_of_errors(run.simulation.bit_errors.unwrap_or(0), run)),
     metric("bit_error_rate", "BER", Probability, Lower, &[SweepWithFec], |run| counted(run, bit_error_rate)),
@@ -248,11 +276,13 @@ pub const LINK: &[Metric<Run>] = &[
     metric("training.symbols", "Training time", Count, Lower, &[], |run| of_training(run, |training| count(training.symbols)))
         .doubted(if_untrained),
     metric("margin", "Margin", Volts, Higher, &[CsvEnd, Case], |run| counted(run, |run| value(run.margin)))
-        .scattering(|run| run.simulation.evidence.height_scatter),
+        .scattering(|run: &Run| run.simulation.evidence.height_scatter)
+        .doubted(|run| if_missed(run.simulation.margin, run.simulation.slicer_errors > 0)),
     metric("extrapolated.eye_height", "Extrapolated eye", Volts, Higher, &[CsvEnd, Case], |run| extrapolated(run, extrapolated_height))
-        .doubted(|run| if_missed(run.simulation.eye_height, run.simulation.margin)),
+        .doubted(|run| if_missed_rarely(run.simulation.extrapolated, run.simulation.evidence, |eye| eye.eye_height)),
     metric("extrapolated.eye_width_ui", "Extrapolated width", Ui, Higher, &[CsvEnd], |run| width(run, extrapolated(run, extrapolated_width))),
-    metric("extrapolated.margin", "Extrapolated margin", Volts, Higher, &[CsvEnd], |run| extrapolated(run, extrapolated_margin)),
+    metric("extrapolated.margin", "Extrapolated margin", Volts, Higher, &[CsvEnd], |run| extrapolated(run, extrapolated_margin))
+        .doubted(|run| if_missed_rarely(run.simulation.extrapolated, run.simulation.evidence, |eye| eye.margin)),
     metric("extrapolated.eye_height_uncertainty", "Uncertainty of the height", Volts, Neither, &[CsvEnd], |run| extrapolated(run, |eye| value(eye.eye_height_uncertainty))),
     metric("extrapolated.eye_width_uncertainty_ui", "Uncertainty of the width", Ui, Neither, &[CsvEnd], |run| width(run, extrapolated(run, |eye| value(eye.eye_width_uncertainty_ui)))),
     metric("extrapolated.margin_uncertainty", "Uncertainty of the margin", Volts, Neither, &[CsvEnd], |run| extrapolated(run, |eye| value(eye.margin_uncertainty))),
@@ -262,21 +292,23 @@ pub const LINK: &[Metric<Run>] = &[
 #[rustfmt::skip]
 pub const EYE: &[Metric<EyeFigures>] = &[
     metric("threshold", "Threshold", Volts, Neither, &[], |eye| value(eye.threshold)),
-    metric("eye_height", "Eye height", Volts, Higher, &[], |eye: &EyeFigures| value(eye.eye_height))
-        .doubted(|eye| if_missed(eye.eye_height, eye.margin)),
+    metric("eye_height", "Eye height", Volts, Higher, &[], |eye: &EyeFigures| eye.eye_height.map_or(NO_LEVEL, value))
+        .doubted(|eye| if_missed(eye.eye_height?, eye.errors > 0)),
     metric("eye_width_ui", "Eye width", Ui, Higher, &[], |eye| eye_width(eye, value(eye.eye_width_ui))),
-    metric("margin", "Margin", Volts, Higher, &[], |eye| value(eye.margin)),
+    metric("margin", "Margin", Volts, Higher, &[], |eye: &EyeFigures| value(eye.margin))
+        .doubted(|eye| if_missed(eye.margin, eye.errors > 0)),
     metric("errors", "Errors", Count, Lower, &[], |eye| count(eye.errors)),
     metric("extrapolated.eye_height", "Extrapolated eye", Volts, Higher, &[], |eye: &EyeFigures| eye.extrapolated.map_or(NO_TAILS, extrapolated_height))
-        .doubted(|eye| if_missed(eye.eye_height, eye.margin)),
+        .doubted(|eye| if_missed_rarely(eye.extrapolated, eye.evidence, |eye| eye.eye_height)),
     metric("extrapolated.eye_width_ui", "Extrapolated width", Ui, Higher, &[], |eye| eye_width(eye, eye.extrapolated.map_or(NO_TAILS, extrapolated_width))),
-    metric("extrapolated.margin", "Extrapolated margin", Volts, Higher, &[], |eye| eye.extrapolated.map_or(NO_TAILS, extrapolated_margin)),
+    metric("extrapolated.margin", "Extrapolated margin", Volts, Higher, &[], |eye: &EyeFigures| eye.extrapolated.map_or(NO_TAILS, extrapolated_margin))
+        .doubted(|eye| if_missed_rarely(eye.extrapolated, eye.evidence, |eye| eye.margin)),
     metric("statistical.eye_height", "Statistical eye", Volts, Higher, &[], |eye: &EyeFigures| value(eye.statistical.eye_height))
-        .doubted(|eye| of_eye(eye, eye.statistical.eye_height, extrapolated_height)),
+        .doubted(|eye| of_eye(eye, eye.statistical.eye_height, extrapolated_height, 2.0 * eye.evidence.pessimism)),
     metric("statistical.eye_width_ui", "Statistical width", Ui, Higher, &[], |eye| eye_width(eye, value(eye.statistical.eye_width_ui)))
-        .doubted(|eye| of_eye(eye, eye.statistical.eye_width_ui, extrapolated_width)),
+        .doubted(|eye| of_eye(eye, eye.statistical.eye_width_ui, extrapolated_width, eye.evidence.width_pessimism_ui)),
     metric("statistical.margin", "Statistical margin", Volts, Higher, &[], |eye: &EyeFigures| value(eye.statistical.margin))
-        .doubted(|eye| of_eye(eye, eye.statistical.margin, extrapolated_margin)),
+        .doubted(|eye| of_eye(eye, eye.statistical.margin, extrapolated_margin, eye.evidence.pessimism)),
 ];
 
 fn eye_width(eye: &EyeFigures, figure: Figure) -> Figure {
@@ -306,7 +338,7 @@ pub const COUNTS: [Counts; 3] = [
 pub const REPEATER: &[Metric<AtRepeater>] = &[
     metric("is_retimer", "Retimer", Flag, Neither, &[], |at| flag(at.is_retimer)),
     metric("eye_height", "Eye height", Volts, Higher, &[], |at| at_repeater(at, value(at.eye_height)))
-        .doubted(|at| if_missed(at.eye_height, at.margin)),
+        .doubted(|at| if_missed(at.eye_height, at.errors > 0)),
     metric("eye_width_ui", "Eye width", Ui, Higher, &[], |at| repeater_width(at, at_repeater(at, value(at.eye_width_ui)))),
     metric("margin", "Margin", Volts, Higher, &[], |at| at_repeater(at, value(at.margin))),
     metric("errors", "Errors", Count, Lower, &[], |at| at_repeater(at, count(at.errors))),
@@ -328,6 +360,7 @@ pub const TOLERANCE: &[Metric<TolerancePoint>] = &[
     metric("amplitude_ui_pp", "Jitter tolerance", Ui, Higher, &[], |point| value(point.amplitude_ui)),
     metric("mask_ui_pp", "Mask", Ui, Neither, &[], |point| of_mask(point, value(point.mask_ui.unwrap_or_default()))),
     metric("meets_mask", "Meets the mask", Flag, Higher, &[], |point| of_mask(point, flag(!point.misses_mask()))),
+    metric("closed_at_mask", "Closed at the mask", Flag, Lower, &[], |point| of_mask(point, flag(point.is_closed_at_mask))),
 ];
 
 /// Those of a correlation.

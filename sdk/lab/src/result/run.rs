@@ -33,12 +33,14 @@ pub struct TolerancePoint {
     pub amplitude_ui: f64,
     /// What it must survive, if there is a mask.
     pub mask_ui: Option<f64>,
+    /// Whether it survives that only for the length of a trial: its eye there, extrapolated to the error rate, is closed.
+    pub is_closed_at_mask: bool,
 }
 
 impl TolerancePoint {
-    /// Whether there is a mask, and the receiver survives less.
+    /// Whether there is a mask, and the receiver survives less or has a closed eye at it.
     pub fn misses_mask(&self) -> bool {
-        self.mask_ui.is_some_and(|mask| self.amplitude_ui < mask)
+        self.is_closed_at_mask || self.mask_ui.is_some_and(|mask| self.amplitude_ui < mask)
     }
 }
 
@@ -60,7 +62,7 @@ impl Run {
         let missed = points.iter().filter(|point| point.misses_mask());
         let missed: Vec<String> = missed.map(|point| Hertz(point.hertz).to_string()).collect();
         let message = format!(
-            "the jitter tolerance is below the mask at {}",
+            "the jitter tolerance mask is missed at {}",
             missed.join(", ")
         );
         (!missed.is_empty()).then(|| Warning::new(WarningCode::BelowMask, message))

@@ -30,7 +30,7 @@ impl Snapshot {
     pub fn new() -> Result<Self, Error> {
         let folder = tempfile::Builder::new().prefix("ami-snapshot-").tempdir();
         Ok(Self {
-            folder: folder.map_err(|cause| Error::write(&std::env::temp_dir(), cause))?,
+            folder: folder.map_err(|_| Error::TemporaryFolder)?,
             copies: Mutex::default(),
         })
     }

@@ -26,7 +26,7 @@ pub struct ToleranceJob {
 impl Job for ToleranceJob {
     const NAME: &str = "jtol";
     /// `None` where a mask is met between its rows.
-    type Output = Result<Option<f64>, Error>;
+    type Output = Result<Option<TolerancePoint>, Error>;
 
     fn carry_out(&self, watcher: &Watcher) -> Self::Output {
         let link = self.assembly.link(&mut Vec::new())?;
@@ -36,12 +36,17 @@ impl Job for ToleranceJob {
             mask_ui,
             is_listed,
         } = self.wanted;
-        if let Some(mask) = mask_ui.filter(|_| !is_listed)
-            && link.survives_jitter(hertz, mask, &beat)?
-        {
+        let trial = mask_ui.map(|mask| link.try_mask(hertz, mask, &beat));
+        let trial = trial.transpose()?;
+        if !is_listed && trial.is_some_and(|trial| trial.is_survived && !trial.is_closed) {
             return Ok(None);
         }
-        Ok(Some(link.jitter_tolerance_watched(hertz, mask_ui, &beat)?))
+        Ok(Some(TolerancePoint {
+            hertz,
+            amplitude_ui: link.jitter_tolerance_watched(hertz, trial, &beat)?,
+            mask_ui,
+            is_closed_at_mask: trial.is_some_and(|trial| trial.is_closed),
+        }))
     }
 }
 
@@ -129,22 +134,16 @@ pub fn search(
     wanted: &[Wanted],
 ) -> Result<Vec<TolerancePoint>, Error> {
     let point = |&wanted: &Wanted| {
-        let Wanted { hertz, mask_ui, .. } = wanted;
         let job = ToleranceJob {
             assembly: assembly.clone(),
             wanted,
         };
         match lab.try_run(&job)? {
-            Ok(found) => Ok(found.map(|amplitude_ui| TolerancePoint {
-                hertz,
-                amplitude_ui,
-                mask_ui,
-            })),
             Err(crash @ Error::Crash(_)) => Err(Error::AtFrequency {
-                hertz,
+                hertz: wanted.hertz,
                 cause: crash.into(),
             }),
-            Err(other) => Err(other),
+            other => other,
         }
     };
 

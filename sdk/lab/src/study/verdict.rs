@@ -148,6 +148,11 @@ pub enum Fault {
     OverMaxError { percent: f64 },
     #[error("the jitter tolerance is below the mask at {}", Hertz(*hertz))]
     BelowMask { hertz: f64 },
+    #[error(
+        "the mask is survived at {} only because a trial is short: the eye there is closed at `error-rate`; a link with FEC needs only 1e-4",
+        Hertz(*hertz)
+    )]
+    ClosedAtMask { hertz: f64 },
 }
 
 impl fmt::Display for Failure {
@@ -222,8 +227,12 @@ impl Outcome {
         match self {
             Self::Link(run) => {
                 let mut points = run.jitter_tolerance.iter();
-                let hertz = points.find(|point| point.misses_mask())?.hertz;
-                Some(Fault::BelowMask { hertz })
+                let point = points.find(|point| point.misses_mask())?;
+                let hertz = point.hertz;
+                Some(match point.is_closed_at_mask {
+                    true => Fault::ClosedAtMask { hertz },
+                    false => Fault::BelowMask { hertz },
+                })
             }
             Self::Correlation(correlation) if correlation.passed() == Some(false) => {
                 let percent = correlation.measured.judged_percent();

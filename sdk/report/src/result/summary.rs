@@ -63,7 +63,10 @@ fn counted_rows(run: &Run) -> Vec<Row> {
     if simulation.eyes.len() > 1 {
         let eyes = || simulation.eyes.iter();
         let heights = eyes()
-            .map(|eye| format!("{:.1}", 1e3 * eye.eye_height))
+            .map(|eye| {
+                eye.eye_height
+                    .map_or("none".into(), |volts| format!("{:.1}", 1e3 * volts))
+            })
             .join(", ");
         let margins = eyes()
             .map(|eye| format!("{:.1}", 1e3 * eye.margin))
@@ -216,6 +219,9 @@ pub fn of_tolerance(point: &TolerancePoint) -> Row {
     if let Some(mask) = point.mask_ui {
         let verdict = if point.misses_mask() { "missed" } else { "met" };
         figure += &format!("; the mask of {} UI is {verdict}", Number(mask));
+    }
+    if point.is_closed_at_mask {
+        figure += ", as the extrapolated eye is closed there";
     }
     row("Jitter tolerance", figure)
 }

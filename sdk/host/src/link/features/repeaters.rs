@@ -6,7 +6,7 @@ use super::feature::{Feature, Findings};
 use super::retimer::{LATENCY_UI, Retimer};
 use crate::channel::Cascade;
 use crate::error::{Error, KitError, ModelError, SettingError};
-use crate::link::end::{Feed, Side, sampler};
+use crate::link::end::{Feed, Side};
 use crate::link::results::{AtRepeater, Simulation, Statistical};
 use crate::link::spec::{End, Phase, Setup};
 use crate::link::time::{Source, WaveFlow, stimulus};
@@ -87,9 +87,7 @@ impl<'a> Feature<'a> for Repeaters {
         pass_on_errors(simulation, findings.setup.link.error_rate);
         for (number, pair) in findings.hops.windows(2).enumerate() {
             if pair[1].feed == RETIMED {
-                let sensitivity =
-                    sampler::slicer(&pair[0].rx.log.facts, findings.setup.modulation).sensitivity;
-                pass_on_tails(simulation, &findings.measured[number].eye, sensitivity);
+                pass_on_tails(simulation, &findings.measured[number].eye);
             }
         }
         Ok(())
@@ -118,14 +116,14 @@ fn pass_on_errors(simulation: &mut Simulation, error_rate: f64) {
 }
 
 /// Errors of a retimer that are too rare to count leave no trace in the last eye, but they close it all the same.
-fn pass_on_tails(simulation: &mut Simulation, at_retimer: &Eye, sensitivity: f64) {
+fn pass_on_tails(simulation: &mut Simulation, at_retimer: &Eye) {
     let Some(retimer) = at_retimer
         .extrapolation()
         .map(|extrapolation| extrapolation.all)
     else {
         return;
     };
-    let margin = retimer.margin - sensitivity;
+    let margin = retimer.margin - at_retimer.sensitivity;
     if margin + retimer.margin_uncertainty < 0.0 {
         simulation.evidence.most_eye_height = 0.0;
         simulation.evidence.most_eye_width_ui = 0.0;

@@ -24,7 +24,7 @@ pub struct Simulation {
     pub data_found: bool,
     /// In volts at the sampling instant: the smallest of the eyes, and 0 when closed.
     pub eye_height: f64,
-    /// The time for which every symbol clears its thresholds. It says nothing of timing if the output is held.
+    /// The time for which every symbol clears its thresholds by the sensitivity. It says nothing of timing if the output is held.
     pub eye_width_ui: f64,
     /// The volts from the nearest threshold to its eye. It is negative where a threshold is outside its eye.
     pub margin: f64,
@@ -118,8 +118,8 @@ pub struct Simulation {
 pub struct EyeFigures {
     /// The mean of the slicer's threshold, in volts.
     pub threshold: f64,
-    /// In volts.
-    pub eye_height: f64,
+    /// In volts. `None` if the pattern has no level on one side of it.
+    pub eye_height: Option<f64>,
     /// The time for which every symbol clears the threshold.
     pub eye_width_ui: f64,
     /// Whether that time says nothing of the receiver's timing.
@@ -132,14 +132,25 @@ pub struct EyeFigures {
     pub extrapolated: Option<Extrapolated>,
     /// From the models' Init. Its error rate and its worst-case height are those of all eyes.
     pub statistical: Statistical,
+    /// That of the whole link.
+    #[doc(hidden)]
+    pub evidence: Evidence,
 }
 
 /// How far a run supports its figures.
 #[doc(hidden)]
-#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize)]
 pub struct Evidence {
     /// What the BER is above, with a confidence of 95%.
     pub least_bit_error_rate: f64,
+    /// Likewise the symbol error rate, by its extrapolation.
+    pub least_error_rate: f64,
+    /// The volts by which a symbol must clear a threshold.
+    pub sensitivity: f64,
+    /// The volts by which an extrapolated margin may be too small, beyond its uncertainty.
+    pub pessimism: f64,
+    /// Likewise for a width.
+    pub width_pessimism_ui: f64,
     /// The most that the time domain allows the eye to be at the link's error rate.
     pub most_eye_height: f64,
     pub most_eye_width_ui: f64,

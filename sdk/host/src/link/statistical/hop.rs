@@ -9,6 +9,7 @@ use crate::error::Error;
 use crate::link::end::{Feed, Terminal};
 use crate::link::spec::Setup;
 use crate::link::warning::{Remarks, WarningCode};
+use crate::signal::spectrum::in_series;
 use crate::signal::{Budget, Colour};
 
 pub(crate) struct Hop {
@@ -21,6 +22,8 @@ pub(crate) struct Hop {
     pub noise_filter: Option<Vec<f64>>,
     /// What the noise of this pad and of those upstream becomes at the latch; `None` without noise.
     pub noise: Option<Colour>,
+    /// The noise that each receiver upstream declares and passes on, with the response from there to this latch.
+    pub passed_on_noise: Vec<(Budget, Vec<f64>)>,
     /// The UI from the link's first stimulus to this receiver's latch, as far as Init shows.
     pub delay_ui: usize,
     pub upstream_ignored_ui: usize,
@@ -63,16 +66,18 @@ impl Hop {
         rx.time_ideal_clock(peak / setup.link.samples_per_ui as f64);
 
         let interval = setup.timing.sample_interval();
-        let arriving = upstream.and_then(|upstream| upstream.noise_onwards(setup));
+        let arriving = upstream.and_then(|upstream| upstream.noise.as_ref());
         let arriving = arriving.map(|noise| noise.through(&init.after_tx[0], interval));
         let sigma = setup.link.pad_noise();
-        let own = (sigma > 0.0).then(|| Colour::held(sigma * sigma, 1));
+        let own = (sigma > 0.0).then(|| Colour::white(sigma * sigma));
         let at_pad = arriving.into_iter().chain(own).reduce(Colour::plus);
 
+        let declared = upstream.map_or(Vec::new(), |upstream| upstream.declared_noise(interval));
+        let has_noise = at_pad.is_some() || !declared.is_empty();
         let filters_noise = rx
             .caller
             .as_ref()
-            .filter(|rx| rx.model.returns_impulse() && at_pad.is_some());
+            .filter(|rx| rx.model.returns_impulse() && has_noise);
         let noise_filter = filters_noise
             .map(|rx| init.receiver_filter(rx))
             .transpose()?;
@@ -80,6 +85,12 @@ impl Hop {
             Some(filter) => noise.through(filter, interval),
             None => noise,
         });
+        let to_latch = |(noise, response): (Budget, Vec<f64>)| {
+            let filters = [&init.after_tx[0]].into_iter().chain(&noise_filter);
+            let then = |so_far: Vec<f64>, filter: &Vec<f64>| in_series(&so_far, filter, interval);
+            (noise, filters.fold(response, then))
+        };
+        let passed_on_noise = declared.into_iter().map(to_latch).collect();
 
         let launch_ui = match (before, feed) {
             (Some(before), Feed::Decisions { latency_ui }) => before.delay_ui + latency_ui,
@@ -104,6 +115,7 @@ impl Hop {
             init,
             noise_filter,
             noise,
+            passed_on_noise,
             delay_ui,
             upstream_ignored_ui,
             launch_ui,
@@ -145,15 +157,11 @@ impl Hop {
         }
     }
 
-    /// In the wave that its receiver passes on. What that declares has a new value in each UI.
-    fn noise_onwards(&self, setup: Setup) -> Option<Colour> {
-        let variance = self.rx.log.facts.noise().variance();
-        let declared = (variance > 0.0).then(|| Colour::held(variance, setup.link.samples_per_ui));
-        self.noise
-            .clone()
-            .into_iter()
-            .chain(declared)
-            .reduce(Colour::plus)
+    /// In the wave that its receiver passes on.
+    fn declared_noise(&self, interval: f64) -> Vec<(Budget, Vec<f64>)> {
+        let own = Some(self.rx.log.facts.noise()).filter(|noise| !noise.is_empty());
+        let own = own.map(|noise| (noise, vec![1.0 / interval]));
+        self.passed_on_noise.iter().cloned().chain(own).collect()
     }
 
     /// Up to this receiver's latch. Each hop would lengthen it by a tail of tails, which is left off.

@@ -1,5 +1,7 @@
 //! The statistical eye at a receiver, and where the time-domain flow then samples.
 
+use ami_sdk::Pulse;
+
 use super::hop::{Hop, segments};
 use crate::link::end::sampler;
 use crate::link::spec::Setup;
@@ -45,7 +47,8 @@ impl AtLatch {
         let eye = statistical_eye(segment, &sampling, setup);
 
         // In a noisy wave a search would find a lucky phase, and not the best.
-        let has_noise_in_wave = segment[segment.len() - 1].noise.is_some();
+        let last = &segment[segment.len() - 1];
+        let has_noise_in_wave = last.noise.is_some() || !last.passed_on_noise.is_empty();
         let is_noisy = has_noise_in_wave
             || [tx_jitter.clone(), rx.rx_jitter(), rx.noise()]
                 .iter()
@@ -100,6 +103,13 @@ fn statistical_eye(segment: &[Hop], sampling: &Sampling, setup: Setup) -> Statis
     let pad_noise = Term::Gaussian(power.sqrt());
     let mut slicer = sampler::slicer(&last.rx.log.facts, setup.modulation);
     slicer.noise = slicer.noise.plus(&Budget::new([pad_noise]));
+    for (noise, response) in &last.passed_on_noise {
+        // It has a new value in each UI, so it reaches the latch as symbols do.
+        let peak = Pulse::new(&last.init.after_rx[0], timing).peak();
+        let pulse = Pulse::new(response, timing);
+        let cursors: Vec<f64> = pulse.cursors(peak).map(|(_, volts)| volts).collect();
+        slicer.noise = slicer.noise.plus(&noise.through(&cursors));
+    }
     // Thresholds are for the whole signal, which the responses lack if a model returns none.
     slicer.thresholds.take_if(|_| {
         segment

@@ -110,7 +110,10 @@ impl Instruments {
                 wanted: symbols,
                 counting: setup.counting(symbols),
                 known: link.starts.get(number).cloned().flatten(),
-                error_rate: link.stress.is_none().then_some(link.error_rate),
+                error_rate: link
+                    .stress
+                    .is_none_or(|stress| stress.is_extrapolated)
+                    .then_some(link.error_rate),
                 may_skip: false,
                 sampling: sampling.clone(),
                 ..for_picture
