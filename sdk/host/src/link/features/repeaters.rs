@@ -43,7 +43,7 @@ impl<'a> Feature<'a> for Repeaters {
         for (number, hop) in hops.filter(|(_, hop)| hop.feed == RETIMED) {
             let retimer = Retimer::new(&flow.hops[number - 1], number - 1, setup);
             flow.circuits[number].sources[0] =
-                Source::Symbols(stimulus(hop, number, 0, setup), Box::new(retimer));
+                Source::Symbols(stimulus(hop, number, 0, setup).into(), Box::new(retimer));
         }
         Ok(())
     }

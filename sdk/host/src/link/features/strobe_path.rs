@@ -110,7 +110,7 @@ impl<'a> StrobePath<'a> {
 
         let top = setup.modulation.levels() as u8 - 1;
         circuit.sources = vec![Source::Symbols(
-            stimulus(data, 0, 0, setup).delayed(delay - phase),
+            stimulus(data, 0, 0, setup).delayed(delay - phase).into(),
             Box::new(Toggle { top }),
         )];
         circuit.reseed_noise(setup.seed(1));

@@ -33,7 +33,7 @@ impl Circuit<'_> {
             match hop.feed {
                 Feed::Wave if path == 0 => Source::Passed,
                 Feed::Stimulus if path == 0 => Source::Launched,
-                _ => Source::Symbols(stimulus, Box::new(setup.symbols(path))),
+                _ => Source::Symbols(stimulus.into(), Box::new(setup.symbols(path))),
             }
         };
         let noise = (setup.link.pad_noise() > 0.0).then(|| PadNoise {

@@ -24,7 +24,7 @@ impl SymbolSource for Symbols {
 }
 
 pub(crate) enum Source {
-    Symbols(Stimulus, Box<dyn SymbolSource>),
+    Symbols(Box<Stimulus>, Box<dyn SymbolSource>),
     /// The wave as the stage before left it.
     Passed,
     /// The last stimulus upstream.
