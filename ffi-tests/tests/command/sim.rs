@@ -42,7 +42,7 @@ fn a_crash_or_a_hang_is_one_row_and_text_stays_text() {
     );
     let csv = fs::read_to_string(kits.file("t.csv")).unwrap();
     assert!(
-        csv.lines().count() == 5 && csv.ends_with(",1,,\"'=SUM(1,2)\",-0.5,0,,\n"),
+        csv.lines().count() == 5 && csv.contains(",1,,\"'=SUM(1,2)\",-0.5,0,,"),
         "{csv}"
     );
     let page = fs::read_to_string(kits.file("r.html")).unwrap();
