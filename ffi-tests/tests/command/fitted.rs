@@ -67,6 +67,9 @@ fn the_tutorial_goes_from_csv_files_to_a_correlated_package() {
         fs::copy(circuit(name), project.folder.join("data").join(name)).unwrap();
     }
 
+    let plan = &blocks_of("docs/fitting/README.md", "toml")[0];
+    fs::write(project.folder.join("qualify.toml"), plan).unwrap();
+
     let steps = blocks_of("docs/fitting/README.md", "sh");
     let mut printed = String::new();
     for (index, step) in steps.iter().enumerate().skip(1) {

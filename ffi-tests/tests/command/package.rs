@@ -31,6 +31,15 @@ fn an_archive_stands_alone_and_its_guide_tells_what_the_files_do_not() {
         .says("LICENSE, which cannot be read");
 
     write(&project, "LICENSE", "All rights reserved.\n");
+    project
+        .run("package --out out")
+        .exits(1)
+        .says("no case has run short_reach");
+    project.edit(
+        "qualify.toml",
+        "{ loss = 3 }",
+        "{ loss = 3, sweep = ['rx-model'] }",
+    );
     project.run("package --out out").exits(0);
     let elsewhere = tempfile::tempdir().unwrap();
     let zip = project.folder.join("out/handed-0.1.0.zip");
