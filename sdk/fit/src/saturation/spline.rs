@@ -14,6 +14,9 @@ const MOST_SHOWN: usize = 1500;
 const NEGLIGIBLE: f64 = 5e-4;
 /// With fewer pairs, noise cannot be told from a poor fit.
 const FEWEST_FOR_NOISE: usize = 24;
+/// The pairs in which memory is looked for, and how far back.
+const MOST_CORRELATED: usize = 8192;
+const MOST_MEMORY: usize = 512;
 
 /// Goes through all the data once, showing stretches of inputs with their outputs.
 pub(super) type Data<'a> = dyn FnMut(&mut dyn FnMut(&[f64], &[f64])) -> Result<(), Error> + 'a;
@@ -135,6 +138,8 @@ struct Errors {
     shown: Vec<[f64; 3]>,
     /// The sizes of the fourth differences at the pairs that are shown. Noise has them, and a poor fit errs smoothly.
     roughness: Vec<f64>,
+    /// The first inputs, each with its error.
+    first: Vec<[f64; 2]>,
 }
 
 impl Errors {
@@ -149,6 +154,7 @@ impl Errors {
             straight: Difference::new(count),
             shown: Vec::new(),
             roughness: Vec::new(),
+            first: Vec::new(),
         };
         let mut recent = [0.0; 5];
         data(&mut |inputs, recorded| {
@@ -156,6 +162,9 @@ impl Errors {
                 let fitted = at(rows, input);
                 recent.rotate_left(1);
                 recent[4] = fitted - output;
+                if errors.first.len() < MOST_CORRELATED {
+                    errors.first.push([input, fitted - output]);
+                }
                 if errors
                     .curved
                     .samples
@@ -174,10 +183,26 @@ impl Errors {
         Ok(errors)
     }
 
+    /// With few samples in a symbol, a circuit's memory is as rough as noise. But noise owes nothing to the inputs.
+    fn follow_earlier_inputs(&self) -> bool {
+        let pairs = &self.first;
+        let count = pairs.len() as f64;
+        let mean = pairs.iter().map(|[input, _]| input).sum::<f64>() / count;
+        let of_inputs: f64 = pairs.iter().map(|[input, _]| (input - mean).powi(2)).sum();
+        let of_errors: f64 = pairs.iter().map(|[_, error]| error * error).sum();
+        let least = (6.0 / count.sqrt()).max(0.25) * (of_inputs * of_errors).sqrt();
+
+        (1..MOST_MEMORY.min(pairs.len() / 4)).any(|lag| {
+            let products = pairs.iter().zip(&pairs[lag..]);
+            let products = products.map(|([input, _], [_, error])| (input - mean) * error);
+            products.sum::<f64>().abs() > least
+        })
+    }
+
     fn noise_percent(&self) -> f64 {
         /// The median size of a fourth difference of Gaussian noise of rms 1.
         const MEDIAN: f64 = 5.643;
-        if self.roughness.len() < FEWEST_FOR_NOISE {
+        if self.roughness.len() < FEWEST_FOR_NOISE || self.follow_earlier_inputs() {
             return 0.0;
         }
         100.0 * median(self.roughness.clone()) / MEDIAN / self.curved.peak_to_peak()

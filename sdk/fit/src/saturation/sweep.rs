@@ -61,7 +61,12 @@ pub fn saturation_of_sweep(
             runs.len() - 1
         ));
     }
-    if inputs.contains(&0.0) && inputs.iter().all(|input| *input >= 0.0) {
+    // A sweep of one leg from 0 V to its supply has its middle elsewhere.
+    let largest = outputs
+        .iter()
+        .fold(0.0, |most, output| output.abs().max(most));
+    let is_origin = |[input, output]: &[f64; 2]| *input == 0.0 && output.abs() <= 0.1 * largest;
+    if rows.iter().any(is_origin) && inputs.iter().all(|input| *input >= 0.0) {
         notes.push(
             "the sweep has no negative inputs, so the circuit is taken to be symmetric".into(),
         );

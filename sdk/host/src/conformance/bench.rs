@@ -211,9 +211,11 @@ impl<'a> Bench<'a> {
 
     /// The same at a share of the usual swing.
     pub(super) fn is_linear_at(&self, swing: f64) -> Result<bool, Error> {
-        if !self.model.has_get_wave() {
-            return Ok(false);
-        }
+        Ok(self.model.has_get_wave() && self.nonlinearity(swing)? < 1e-4)
+    }
+
+    /// By how much the answer to a sum of waves differs from the sum of their answers, as a share of its peak.
+    pub(super) fn nonlinearity(&self, swing: f64) -> Result<f64, Error> {
         let [first, second] = [1, 2].map(|seed| scaled(&self.wave(256, seed), swing));
         let mix = |first: &[f64], second: &[f64]| {
             let pairs = first.iter().zip(second);
@@ -222,7 +224,17 @@ impl<'a> Bench<'a> {
         let channel = self.channel();
         let signal = |wave: &[f64]| self.signal_in_answer(&channel, wave);
         let expected = mix(&signal(&first)?, &signal(&second)?);
-        Ok(difference(&expected, &signal(&mix(&first, &second))?) < 1e-4)
+        Ok(difference(&expected, &signal(&mix(&first, &second))?))
+    }
+
+    /// Whether it answers a wave of this swing alike at any time. Noise that grows with the signal breaks this.
+    pub(super) fn is_steady(&self, swing: f64) -> Result<bool, Error> {
+        let channel = self.channel();
+        let wave = scaled(&self.wave(64, 1), swing);
+        let pause = vec![0.0; 64 * self.ui()];
+        let at_once = self.signal_in_answer(&channel, &wave)?;
+        let later = self.signal_in_answer(&channel, &[&pause[..], &wave].concat())?;
+        Ok(difference(&at_once, &later[pause.len()..]) < 1e-3)
     }
 }
 

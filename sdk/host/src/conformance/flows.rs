@@ -88,7 +88,7 @@ fn explain(bench: &Bench, figures: &str, found: &Settled, noise: Option<f64>) ->
         let fix = if bench.model.role == Some(Role::Tx) {
             "which a statistical flow cannot show for a Tx"
         } else {
-            "so return it from Init as Rx_Noise"
+            "so return it from Init as Rx_Noise, and add in GetWave only what that leaves out"
         };
         let millivolts = 1e3 * rms;
         return warn(format!(

@@ -80,6 +80,16 @@ pub struct Task {
     explores: bool,
 }
 
+impl Task {
+    /// At the model's own settings.
+    pub fn named(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            explores: false,
+        }
+    }
+}
+
 /// The conformance checks, set up for one model. They run in this process, through the model's C entry points.
 #[derive(Clone, Debug)]
 pub struct Conformance {

@@ -40,7 +40,7 @@ pub(super) fn init_against_get_wave(bench: &Bench) -> Finding {
         None if lag_of(&bench.signal_once_it_comes(&channel, &input)?).is_some() => {
             pass("they agree, apart from GetWave's latency")
         }
-        None if bench.is_linear()? => {
+        None if bench.is_linear()? && bench.is_steady(1.0)? => {
             fail!("{mismatch}, though the model is linear; each must apply the whole equaliser")
         }
         None => pass(format!(

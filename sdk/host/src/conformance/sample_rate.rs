@@ -21,6 +21,8 @@ const OTHER_CHANNELS: [(f64, f64); 5] = [
 ];
 /// The share of the usual swing at which a model that compresses is linear.
 const SMALL_SIGNAL: f64 = 1e-3;
+/// As a share of the peak. Coarser rounding would move the gains by more than the tolerance.
+const COARSEST_STEP: f64 = 0.025;
 
 #[derive(Clone, Copy)]
 struct Rate {
@@ -101,8 +103,13 @@ pub(super) fn sample_rate(bench: &Bench) -> Finding {
     } else {
         ""
     };
+    let lack = if judged.swing.is_none() && bench.model.has_get_wave() {
+        "; GetWave is no filter, so its response was not compared"
+    } else {
+        ""
+    };
     pass(format!(
-        "{compared} at {tried} samples per UI{holding}{tie}"
+        "{compared} at {tried} samples per UI{holding}{tie}{lack}"
     ))
 }
 
@@ -210,20 +217,30 @@ fn shape(gains: &[f64]) -> Vec<f64> {
 
 /// A model that compresses is still a filter for a small signal, unless it adapts or its own noise drives it that far.
 fn linear_swing(bench: &Bench) -> Result<Option<f64>, Error> {
-    if bench.is_linear()? {
+    if bench.is_linear()? || only_rounds(bench)? {
         return Ok(Some(1.0));
     }
-    if !bench.is_linear_at(SMALL_SIGNAL)? {
+    if !bench.is_linear_at(SMALL_SIGNAL)? || !bench.is_steady(SMALL_SIGNAL)? {
         return Ok(None);
     }
-
-    let channel = bench.channel();
     let wave = scaled(&bench.wave(64, 1), SMALL_SIGNAL);
-    let pause = vec![0.0; 64 * bench.ui()];
-    let at_once = bench.signal_in_answer(&channel, &wave)?;
-    let later = bench.signal_in_answer(&channel, &[&pause[..], &wave].concat())?;
-    let is_steady = difference(&at_once, &later[pause.len()..]) < 1e-3;
-    Ok((is_steady && peak(&at_once) > 0.0).then_some(SMALL_SIGNAL))
+    let signal = bench.signal_in_answer(&bench.channel(), &wave)?;
+    Ok((peak(&signal) > 0.0).then_some(SMALL_SIGNAL))
+}
+
+/// Whether GetWave is a filter whose every sample is rounded to fine steps.
+fn only_rounds(bench: &Bench) -> Result<bool, Error> {
+    const SYMBOLS: usize = 256;
+    let mut values = bench.answer(&bench.wave(SYMBOLS, 1))?.wave;
+    values.dedup();
+    // One that samples once a UI has no response to compare.
+    if values.len() < 2 * SYMBOLS {
+        return Ok(false);
+    }
+    values.sort_by(f64::total_cmp);
+    let gaps = values.windows(2).map(|pair| pair[1] - pair[0]);
+    let step = gaps.filter(|gap| *gap > 0.0).fold(f64::MAX, f64::min) / peak(&values);
+    Ok(step < COARSEST_STEP && bench.nonlinearity(1.0)? < 1.5 * step)
 }
 
 /// Gains from DC to the Nyquist frequency, by Init and, at `swing`, by GetWave. They ignore delay.

@@ -143,7 +143,7 @@ fn of_thresholds(eye: &Eye, receiver: &str, remarks: &mut Remarks) {
     let is_misplaced = |number: &usize| {
         let opening = eye.eyes[*number];
         opening.height > 0.0
-            && opening.margin < 0.0
+            && opening.margin < eye.sensitivity
             && eye.errors.by_eye[*number] >= MISPLACED_ERRORS
     };
     let volts = |volts: f64| format!("{} V", Number::short((volts * 1e3).round() / 1e3 + 0.0));
@@ -153,6 +153,12 @@ fn of_thresholds(eye: &Eye, receiver: &str, remarks: &mut Remarks) {
             1 => "the eye".into(),
             all => format!("eye {} of {all} from the lowest", number + 1),
         };
+        if eye.eyes[number].margin >= 0.0 {
+            let sensitivity = volts(eye.sensitivity);
+            return format!(
+                "{which} is open, but does not clear its threshold by the Rx_Receiver_Sensitivity of {sensitivity}"
+            );
+        }
         format!("{which} is open, but its threshold of {threshold} lies {gap} outside it")
     };
     let faults: Vec<String> = (0..eye.eyes.len())

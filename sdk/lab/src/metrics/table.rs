@@ -153,6 +153,11 @@ fn if_missed_rarely(
     )
 }
 
+/// The same in the statistical flow.
+fn if_missed_by_init(eye: &EyeFigures, volts: f64) -> Option<Doubt> {
+    if_missed(volts, eye.statistical.margin < eye.evidence.sensitivity)
+}
+
 fn contradicted(supported: f64) -> Doubt {
     Doubt {
         code: WarningCode::FlowsDisagree,
@@ -175,7 +180,19 @@ fn of_init(run: &Run, supported: Option<f64>) -> Option<Doubt> {
         .map(contradicted)
 }
 
-/// The same for a figure of which more is better.
+/// For a statistical height or margin of so many volts.
+fn of_opening(run: &Run, volts: f64, supported: Option<f64>) -> Option<Doubt> {
+    let Simulation {
+        statistical,
+        evidence,
+        ..
+    } = &run.simulation;
+    let missed = if_missed(volts, statistical.margin < evidence.sensitivity);
+    let lacking = of_init(run, None);
+    lacking.or(missed).or(of_init(run, supported))
+}
+
+/// What is supported of a figure of which more is better.
 fn at_most(promised: f64, most: f64) -> Option<f64> {
     (most < promised).then_some(most)
 }
@@ -247,15 +264,15 @@ pub const LINK: &[Metric<Run>] = &[
     SNR,
     metric("channel_loss_db", "Insertion loss", Decibels, Neither, &[Csv, Case], |run| value(run.simulation.channel_loss_db)),
     metric("statistical.eye_height", "Statistical eye", Volts, Higher, &[Csv, Sweep, Case], |run: &Run| value(run.simulation.statistical.eye_height))
-        .doubted(|run| of_init(run, at_most(run.simulation.statistical.eye_height, run.simulation.evidence.most_eye_height))),
+        .doubted(|run| of_opening(run, run.simulation.statistical.eye_height, at_most(run.simulation.statistical.eye_height, run.simulation.evidence.most_eye_height))),
     metric("statistical.eye_width_ui", "Statistical width", Ui, Higher, &[Csv], |run| width(run, value(run.simulation.statistical.eye_width_ui)))
         .doubted(|run| of_init(run, at_most(run.simulation.statistical.eye_width_ui, run.simulation.evidence.most_eye_width_ui))),
     metric("statistical.error_rate", "Statistical rate", Probability, Lower, &[Csv, Sweep, Case], |run: &Run| value(run.simulation.statistical.error_rate))
         .doubted(|run| of_init(run, least_error_rate(&run.simulation))),
     metric("statistical.margin", "Statistical margin", Volts, Higher, &[], |run: &Run| value(run.simulation.statistical.margin))
-        .doubted(|run| of_init(run, at_most(run.simulation.statistical.margin, most_margin(run.simulation.extrapolated, run.simulation.evidence)))),
+        .doubted(|run| of_opening(run, run.simulation.statistical.margin, at_most(run.simulation.statistical.margin, most_margin(run.simulation.extrapolated, run.simulation.evidence)))),
     metric("statistical.worst_case_eye_height", "Worst-case eye", Volts, Higher, &[], |run: &Run| value(run.simulation.statistical.worst_case_eye_height))
-        .doubted(|run| of_init(run, most_worst_case(&run.simulation))),
+        .doubted(|run| of_opening(run, run.simulation.statistical.eye_height, most_worst_case(&run.simulation))),
     metric("bit_errors", "Bit errors", Count, Lower, &[CsvEnd], |run| counted(run, |run| run.bit_errors.map_or(NO_BITS, count)))
         .scattering(|run| scatter_of_errors(run.simulation.bit_errors.unwrap_or(0), run)),
     metric("bit_error_rate", "BER", Probability, Lower, &[SweepWithFec], |run| counted(run, bit_error_rate)),
@@ -304,11 +321,11 @@ pub const EYE: &[Metric<EyeFigures>] = &[
     metric("extrapolated.margin", "Extrapolated margin", Volts, Higher, &[], |eye: &EyeFigures| eye.extrapolated.map_or(NO_TAILS, extrapolated_margin))
         .doubted(|eye| if_missed_rarely(eye.extrapolated, eye.evidence, |eye| eye.margin)),
     metric("statistical.eye_height", "Statistical eye", Volts, Higher, &[], |eye: &EyeFigures| value(eye.statistical.eye_height))
-        .doubted(|eye| of_eye(eye, eye.statistical.eye_height, extrapolated_height, 2.0 * eye.evidence.pessimism)),
+        .doubted(|eye| if_missed_by_init(eye, eye.statistical.eye_height).or(of_eye(eye, eye.statistical.eye_height, extrapolated_height, 2.0 * eye.evidence.pessimism))),
     metric("statistical.eye_width_ui", "Statistical width", Ui, Higher, &[], |eye| eye_width(eye, value(eye.statistical.eye_width_ui)))
         .doubted(|eye| of_eye(eye, eye.statistical.eye_width_ui, extrapolated_width, eye.evidence.width_pessimism_ui)),
     metric("statistical.margin", "Statistical margin", Volts, Higher, &[], |eye: &EyeFigures| value(eye.statistical.margin))
-        .doubted(|eye| of_eye(eye, eye.statistical.margin, extrapolated_margin, eye.evidence.pessimism)),
+        .doubted(|eye| if_missed_by_init(eye, eye.statistical.margin).or(of_eye(eye, eye.statistical.margin, extrapolated_margin, eye.evidence.pessimism))),
 ];
 
 fn eye_width(eye: &EyeFigures, figure: Figure) -> Figure {

@@ -124,6 +124,20 @@ impl Lab {
         Ok(checked)
     }
 
+    /// The inner error tells of a crash or a hang.
+    pub(super) fn try_check(
+        &self,
+        subject: &Subject,
+        task: Task,
+    ) -> Result<Result<(Verdict, String), String>, Error> {
+        let job = CheckJob {
+            subject: subject.clone(),
+            task,
+        };
+        let finding = self.run(&job, Some(subject.rigour.timeout), &|_, _| {})?;
+        Ok(finding.map_err(|crash| crash.to_string()))
+    }
+
     fn conformance(&self, subject: &Subject) -> Result<Vec<Outcome>, Error> {
         // The static checks have reported a file that is missing or unreadable.
         let can_run = subject.has_library() && subject.model.read_ami().is_ok();
@@ -134,12 +148,8 @@ impl Lab {
                     "no library for this machine, or no usable .ami file".into(),
                 ));
             }
-            let job = CheckJob {
-                subject: subject.clone(),
-                task: task.clone(),
-            };
-            let finding = self.run(&job, Some(subject.rigour.timeout), &|_, _| {})?;
-            Ok(finding.unwrap_or_else(|crash| (Verdict::Fail, crash.to_string())))
+            let finding = self.try_check(subject, task.clone())?;
+            Ok(finding.unwrap_or_else(|crash| (Verdict::Fail, crash)))
         };
 
         let mut failure = None;

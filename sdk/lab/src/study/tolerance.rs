@@ -166,10 +166,13 @@ fn read_mask(lab: &Lab, path: &Path) -> Result<Vec<Wanted>, MaskError> {
     }
 
     let heading = trace.heading();
-    let is_peak_to_peak =
-        heading.has_any(&["to", "pp", "p", "uipp"]) || heading.text().matches("pk").count() == 2;
-    let is_other_size =
-        heading.has_any(&["rms", "mui"]) || heading.has_any(&["peak", "pk"]) && !is_peak_to_peak;
+    let is_peak = heading.has_any(&["peak", "pk", "uipeak", "uipk", "uip"]);
+    let is_doubled = heading.has_any(&["to", "pp", "p", "uipp"])
+        || heading.text().to_lowercase().matches("pk").count() == 2;
+    let is_peak_to_peak = is_doubled && !heading.has_any(&["0", "zero"]);
+    let is_other_size = heading.has_any(&["rms", "uirms", "mui", "muipp", "percent"])
+        || heading.text().contains('%')
+        || is_peak && !is_peak_to_peak;
     if is_other_size || heading.seconds().is_some() {
         return Err(MaskError::Unit(heading.quoted()));
     }

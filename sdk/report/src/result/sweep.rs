@@ -79,6 +79,10 @@ impl Report for Sweep {
         }
 
         remarks.extend(tie(self));
+        if self.best.is_none() && finished(self).next().is_some() {
+            let by = ranking(self);
+            remarks.push(format!("no run gives {by}, so none is the best"));
+        }
         let failures = self.runs.len() - finished(self).count();
         if failures > 0 {
             let runs = counted(self.runs.len(), "run");

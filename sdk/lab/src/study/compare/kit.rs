@@ -6,6 +6,7 @@ use ami_format::ibs::{Section, parse_number};
 use ami_host::kit::KitModel;
 
 use super::differences::{Comparison, Pair, pairs};
+use super::meanings;
 use super::release::Release;
 use super::{parameters, shipment};
 use crate::error::Error;
@@ -214,6 +215,15 @@ fn compare_selectors(old: &Release, new: &Release, found: &mut Comparison) {
                 Pair::Added(_) => found.changes(&path, format!("it now also offers {row}")),
                 Pair::Kept { .. } => {}
             }
+        }
+        let [was, now] = [&old, &new].map(|rows| {
+            let described = rows
+                .iter()
+                .map(|(row, words)| (row.clone(), words.join(" ")));
+            Vec::from_iter(described)
+        });
+        for shift in meanings::shifted_codes(&was, &now) {
+            found.breaks(&path, shift);
         }
         if let (Some((was, _)), Some((is, _))) = (old.first(), new.first())
             && was != is

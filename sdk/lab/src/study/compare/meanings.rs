@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use ami_format::ami::{DependencyTable, Format, Parameter, Value};
-use ami_format::sheet::Unit;
 use itertools::Itertools;
 
 use super::differences::{Comparison, Pair, pairs};
+use super::units;
 
 /// Two labels that share so much of their words say the same.
 const LEAST_LIKENESS: f64 = 0.5;
@@ -15,10 +15,7 @@ const LEAST_LIKENESS: f64 = 0.5;
 pub fn shifts(old: &Parameter, new: &Parameter) -> Vec<String> {
     let mut shifts = shifted_codes(&labels(old), &labels(new));
 
-    let [was, now] = [old, new].map(|parameter| units(&parameter.description));
-    let is_kept = |unit: &&str| now.iter().any(|own| Unit::parse(own) == Unit::parse(unit));
-    if !was.is_empty() && !now.is_empty() && !was.iter().any(is_kept) {
-        let [was, now] = [was, now].map(|units| units.iter().join(", "));
+    if let Some([was, now]) = units::change([&old.description, &new.description]) {
         shifts.push(format!("a saved value was in {was}, and is now in {now}"));
     }
 
@@ -78,6 +75,9 @@ fn labels(parameter: &Parameter) -> Vec<(String, String)> {
         (words.get(index + 1) == Some(&"-")).then(|| (index, values[0].to_string()))
     };
     let codes: Vec<(usize, String)> = (0..words.len()).filter_map(code_at).collect();
+    if codes.is_empty() {
+        return labels_before_codes(parameter);
+    }
 
     let ends = codes
         .iter()
@@ -94,8 +94,24 @@ fn labels(parameter: &Parameter) -> Vec<(String, String)> {
     codes.iter().zip(ends).map(label).collect()
 }
 
+/// From a description such as `off (0), on (1)`.
+fn labels_before_codes(parameter: &Parameter) -> Vec<(String, String)> {
+    let entry = |piece: &str| {
+        let (before, code) = piece.rsplit_once('(')?;
+        let label = before.rsplit([',', ';', ':']).next()?.trim();
+        let code = parameter.accept(&[code.trim()]).ok()?[0].to_string();
+        Some((code, label.into()))
+    };
+    let entries = Vec::from_iter(parameter.description.split(')').filter_map(entry));
+    if entries.len() > 1 {
+        entries
+    } else {
+        Vec::new()
+    }
+}
+
 /// A label that is only reworded shifts nothing. One that has moved to another code, or has other figures, does.
-fn shifted_codes(old: &[(String, String)], new: &[(String, String)]) -> Vec<String> {
+pub fn shifted_codes(old: &[(String, String)], new: &[(String, String)]) -> Vec<String> {
     let shift = |(code, pair): (&str, Pair<String>)| {
         let Pair::Kept { old: was, new: now } = pair else {
             return None;
@@ -106,45 +122,33 @@ fn shifted_codes(old: &[(String, String)], new: &[(String, String)]) -> Vec<Stri
             likenesses.any(|likeness| likeness > own && likeness >= LEAST_LIKENESS)
         };
 
-        let [figures_were, figures_are] = [was, now].map(|label| figures(label));
-        let has_other_figures = figures_were.iter().zip(&figures_are).any(|(a, b)| a != b);
+        let has_other_figures =
+            units::has_other_figures([was, now].map(|label| without(code, label)));
         let is_shifted = fits_another(was, new) || fits_another(now, old) || has_other_figures;
         is_shifted.then(|| format!("a saved {code} meant `{was}`, and now means `{now}`"))
     };
     pairs(old, new).into_iter().filter_map(shift).collect()
 }
 
+/// A label may begin with its code, as in `0: off`.
+fn without<'a>(code: &str, label: &'a str) -> &'a str {
+    let rest = label.strip_prefix(code).map(str::trim_start);
+    let rest = rest.and_then(|rest| rest.strip_prefix([':', '=']));
+    rest.unwrap_or(label)
+}
+
 /// The share of their words that both have.
 fn likeness(first: &str, second: &str) -> f64 {
+    let plain = |word: &str| match &*word.to_lowercase() {
+        "enabled" | "enable" | "true" | "yes" => "on".into(),
+        "disabled" | "disable" | "false" | "no" => "off".into(),
+        other => other.to_owned(),
+    };
     let [first, second] = [first, second].map(|label| {
         let words = label.split(|c: char| !c.is_alphanumeric());
-        BTreeSet::from_iter(words.filter(|word| !word.is_empty()).map(str::to_lowercase))
+        BTreeSet::from_iter(words.filter(|word| !word.is_empty()).map(plain))
     });
     first.intersection(&second).count() as f64 / first.union(&second).count().max(1) as f64
-}
-
-fn figures(label: &str) -> Vec<f64> {
-    let pieces = label.split(|c: char| !c.is_ascii_digit() && !".-".contains(c));
-    pieces
-        .filter_map(|piece| piece.trim_end_matches(['.', '-']).parse().ok())
-        .collect()
-}
-
-/// The units that a description names by themselves, and not as part of a figure such as `14 GHz`.
-fn units(description: &str) -> BTreeSet<&str> {
-    let words = description.split(|c: char| c.is_whitespace() || ",;:()[]".contains(c));
-    let words = words
-        .map(|word| word.trim_end_matches('.'))
-        .filter(|word| !word.is_empty());
-    let is_bare_unit = |(before, word): &(&str, &str)| {
-        // The second of something is no time.
-        Unit::parse(word).is_some() && *word != "second" && before.parse::<f64>().is_err()
-    };
-    words
-        .tuple_windows()
-        .filter(is_bare_unit)
-        .map(|(_, unit)| unit)
-        .collect()
 }
 
 /// A table that only the corner or the rate looks up holds data, and no user's setting.

@@ -8,6 +8,7 @@ mod release;
 mod results;
 mod shipment;
 mod trial;
+mod units;
 
 use std::path::Path;
 
