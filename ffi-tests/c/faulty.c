@@ -36,6 +36,12 @@ enum { fault = FAULT, HISTORY = 1024 };
 #ifndef COMPRESSES
 #define COMPRESSES 0
 #endif
+#ifndef GAIN_NOISE
+#define GAIN_NOISE 0 /* GetWave's gain varies at random by up to this share. */
+#endif
+#ifndef STEP
+#define STEP 0 /* GetWave rounds each sample to a multiple of this many volts. */
+#endif
 #ifndef LATENCY_UI
 #define LATENCY_UI 0 /* Of GetWave alone. */
 #endif
@@ -84,10 +90,12 @@ static void add_traits(Lane *lane, double *wave, long size) {
     unsigned long length = (unsigned long)(LATENCY_UI * lane->delay + 0.5);
     if (length && !lane->line) lane->line = calloc(length, sizeof *wave);
 
-    for (long i = 0; (NOISE || OFFSET || COMPRESSES || length) && i < size; i++) {
+    for (long i = 0; (NOISE || GAIN_NOISE || STEP || OFFSET || COMPRESSES || length) && i < size; i++) {
         lane->random = (lane->random * 1103515245 + 12345) % 0x80000000;
         if (COMPRESSES) wave[i] = 2 * tanh(wave[i] / 2);
-        wave[i] += OFFSET + NOISE * sqrt(lane->delay / 32) * (lane->random / (double)0x40000000 - 1);
+        double draw = lane->random / (double)0x40000000 - 1;
+        wave[i] += OFFSET + (NOISE * sqrt(lane->delay / 32) + GAIN_NOISE * wave[i]) * draw;
+        if (STEP) wave[i] = STEP * round(wave[i] / (double)STEP);
         if (!length) continue;
 
         double *slot = &lane->line[lane->delayed++ % length], oldest = *slot;

@@ -100,7 +100,7 @@ fn assert_breaks(old: &Path, new: &Path, flags: &str, cause: &str) {
 /// Builds `link.so` from a wire whose Init begins with `first`.
 fn compile(kit: &Path, first: &str, flags: &str) {
     let source = format!(
-        "#include <stdlib.h>\n#include <sys/random.h>\nvoid elsewhere(void);
+        "#include <stdlib.h>\n#include <string.h>\n#include <sys/random.h>\nvoid elsewhere(void);
          long AMI_Init(double *h, long rows, long others, double dt, double ui, char *in, char **out, void **handle, char **msg) {{
              {first}; *out = \"(link)\"; *handle = h; return 1; }}
          long AMI_GetWave(double *wave, long size, double *ticks, char **out, void *handle) {{ ticks[0] = -1; return 1; }}
@@ -148,6 +148,15 @@ fn a_library_that_no_longer_runs_somewhere_is_breaking() {
             "",
             "no longer runs at 28 GBd",
         ),
+        ("if (ui > 40 * dt) return 0", "", "", "at 64 samples per UI"),
+        ("if (others) abort()", "", "", "with aggressors"),
+        (
+            "if (strstr(in, \"(mode 1)\")) abort()",
+            "",
+            "",
+            "with every setting",
+        ),
+        ("memset(h, 0, rows * sizeof *h)", "", "", "Init has no data"),
         ("elsewhere()", "-Wl,-z,now", "", "undefined symbol"),
         ("", "-DAMI_GetWave=other", "", "does not export AMI_GetWave"),
         ("getrandom(h, 0, 0)", "", "", "needs glibc 2.25"),
@@ -157,6 +166,18 @@ fn a_library_that_no_longer_runs_somewhere_is_breaking() {
         compile(new.path(), first, link_flags);
         assert_breaks(old, new.path(), flags, cause);
     }
+}
+
+#[test]
+fn a_model_for_one_rate_is_tried_at_that_rate() {
+    let old = c_kit("-DFAULT=NONE");
+    let old = old.path();
+    let only_32g = "if (ui < 1 / 32.1e9 || ui > 1 / 31.9e9) return 0;";
+    compile(old, only_32g, "");
+
+    let new = next_release(old);
+    compile(new.path(), &format!("{only_32g} abort()"), "");
+    assert_breaks(old, new.path(), "", "no longer runs at 32 GBd");
 }
 
 #[test]
@@ -275,6 +296,34 @@ fn a_saved_setting_that_changes_its_meaning_is_breaking() {
             &told("Swing, in V, at 3 GHz"),
             told("The swing in volts"),
             "",
+        ),
+        (
+            &told("Off (0), on (1)"),
+            told("On (0), off (1)"),
+            "a saved 0",
+        ),
+        (&told("Load, in ohms"), told("Load, in kOhm"), "now in kOhm"),
+        (&told("Step in UI"), told("Step in % of UI"), "now in %"),
+        (&told("Gain in dB"), told("Linear gain"), "now in Linear"),
+        (
+            &told("Jitter, in ps rms"),
+            told("Jitter, in ps p-p"),
+            "now in peak to peak",
+        ),
+        (
+            &tips("0 1", "'1 MHz' '2 MHz'"),
+            tips("0 1", "'1 GHz' '2 GHz'"),
+            "meant `1 MHz`",
+        ),
+        (
+            &tips("0 1", "'800 mV' '900 mV'"),
+            tips("0 1", "'0: 0.8 V' '1: 0.9 V'"),
+            "",
+        ),
+        (
+            &tips("0 1", "'Off' 'On'"),
+            tips("0 1", "'Enabled' 'Disabled'"),
+            "meant `Off`",
         ),
         (
             &columns("'place' 'weight'"),

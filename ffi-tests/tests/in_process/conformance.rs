@@ -49,6 +49,7 @@ fn a_pole_per_sample_fails_whatever_else_the_model_does() {
         "POLE_PER_SAMPLE -DAGC -DCOMPRESSES",
         "POLE_PER_SAMPLE_IN_GET_WAVE -DNOISE=0.05",
         "POLE_PER_SAMPLE_IN_GET_WAVE -DCOMPRESSES",
+        "POLE_PER_SAMPLE_IN_GET_WAVE -DSTEP=0.004",
         "POLE_PER_SAMPLE_IN_GET_WAVE -DLATENCY_UI=200",
     ] {
         assert_finds(&kit(flags, ""), "sample-rate", Fail, "delays and poles");
@@ -65,6 +66,8 @@ fn a_gain_a_tie_noise_and_latency_are_no_mistakes() {
         ("-DTIED", "sample-rate", Pass, "nearly tied"),
         ("-DNOISE=0.02", "init-vs-getwave", Pass, "they agree"),
         ("-DNOISE=0.1 -DCOMPRESSES", "sample-rate", Pass, "within"),
+        ("-DSTEP=0.004", "sample-rate", Pass, "within"),
+        ("-DGAIN_NOISE=0.1", "init-vs-getwave", Pass, ""),
         ("-DLATENCY_UI=200", "init-vs-getwave", Pass, "latency"),
         // Uniform noise has an rms of its peak over the root of 3, here 289 mV. It closes the eye.
         ("-DNOISE=0.5", "flows-agree", Warning, "GetWave adds 28"),

@@ -101,6 +101,12 @@ fn runs_that_chance_could_put_in_either_order_are_a_tie() {
 }
 
 #[test]
+fn no_run_is_the_best_by_a_figure_that_none_gives() {
+    let flags = "--rate 10G --symbols 2000 --sweep loss=3,9 --best-by fec.codeword_error_rate";
+    assert_eq!(sim(root(), flags, &[])["best"], json!(null));
+}
+
+#[test]
 fn a_run_without_an_error_has_the_best_codeword_rate() {
     let flags = "--rate 10G --loss 0 --samples-per-ui 4 --fec kp4 --sweep rx.Rx_Noise=0.15,0.01";
     let result = sim(

@@ -105,6 +105,8 @@ fn a_figure_that_the_run_does_not_support_passes_no_limit() {
         ([&wire("hisses 0.03"), "statistical.worst_case_eye_height = { min = 0.9 }", ""], "worst_case_eye_height is 1, but"),
         ([&deaf(0.6), "margin = { min = 0.1 }", ""], "does not clear a threshold"),
         ([&deaf(0.4), "extrapolated.margin = { min = 0.1 }", ""], "does not clear a threshold"),
+        ([&deaf(0.4), "statistical.margin = { min = 0.1 }", ""], "does not clear a threshold"),
+        ([&deaf(0.4), "statistical.eye_height = { min = 0.1 }", ""], "does not clear a threshold"),
         ([&deaf(0.2), "extrapolated.margin = { min = 0.1 }", ""], ""),
         ([&wire("shifts 0.6"), "eyes.margin = { min = 0 }", "'threshold'"], "must be at least 0"),
         ([&wire("sleeps 1e9, hisses 0.1"), promise, "'no-data'"], "cannot be found"),

@@ -67,6 +67,14 @@ fn half_a_sweep_is_mirrored_and_an_inversion_left_out() {
 }
 
 #[test]
+fn a_sweep_of_one_leg_is_not_mirrored() {
+    let row = |x: f64| format!("{x},{}", (4.0 * (x - 0.5)).tanh());
+    let curve = fitted("", 0..=40, row, None);
+    assert!(!curve.notes.concat().contains("symmetric"), "{curve:?}");
+    assert!((output_at(&curve, 0.75) - 1f64.tanh()).abs() < 2e-3);
+}
+
+#[test]
 fn noise_does_not_reach_the_slope() {
     let curve = fitted(
         "",
@@ -197,4 +205,17 @@ fn only_noise_excuses_a_miss() {
             "{period}"
         );
     }
+}
+
+#[test]
+fn memory_is_no_noise_even_at_one_sample_a_symbol() {
+    let input = |step: i32| 0.5 * (f64::from(step) + 1.0).powi(2).sin();
+    let row = |step: i32| {
+        let output = (input(step) + 0.05 * input(step - 1)).tanh();
+        format!("{},{output}\n", input(step))
+    };
+    let text = "vin,vout\n".to_owned() + &(0..4000).map(row).collect::<String>();
+    let table = Traces::parse(&text).unwrap();
+    let (curve, _) = saturation_of_sweep(&table, Default::default(), None).unwrap();
+    assert!(curve.peak_error_percent > 1.0 && !curve.leaves_only_noise(1.0));
 }

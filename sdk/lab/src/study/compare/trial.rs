@@ -25,6 +25,8 @@ const RATES: [f64; 5] = [2.5, 10.0, 28.0, 53.125, 106.25];
 const OTHER_RATES: [f64; 20] = [
     1.25, 3.2, 4.8, 5.0, 6.0, 6.4, 8.0, 10.3125, 12.0, 12.5, 14.0, 16.0, 20.0, 24.0, 25.0, 25.78125, 26.5625, 32.0, 56.0, 112.0,
 ];
+/// Simulators differ in this. The rates are tried at the first.
+const SAMPLES_PER_UI: [u16; 3] = [32, 16, 64];
 const SYMBOLS: usize = 1000;
 
 pub fn compare(
@@ -90,12 +92,12 @@ fn try_rates(
     rates: &[f64],
 ) -> Result<Vec<(f64, Option<String>)>, Error> {
     let trial = |&rate: &f64| {
-        let cause = match run(lab, new, rate)? {
+        let cause = match run(lab, new, rate, SAMPLES_PER_UI[0])? {
             Ok(None) => return Ok(Some((rate, None))),
             Ok(Some(flaw)) => Ok(flaw),
             Err(cause) => Err(cause.to_string()),
         };
-        Ok(match (run(lab, old, rate)?, cause) {
+        Ok(match (run(lab, old, rate, SAMPLES_PER_UI[0])?, cause) {
             (Err(_), Err(_)) => None,
             (Ok(_), Err(cause)) => Some((rate, Some(cause))),
             (Ok(was), Ok(flaw)) if was != Some(flaw) => Some((rate, Some(flaw.into()))),
@@ -106,12 +108,21 @@ fn try_rates(
     Ok(trials.into_iter().flatten().collect())
 }
 
-/// By the checks that try each list entry, each end of a range, and aggressors.
+/// At other sample rates, and by the checks that try each list entry, each end of a range, and aggressors.
 fn failure_at_other_inputs(
     lab: &Lab,
     [old, new]: [&KitModel; 2],
     gigabaud: f64,
 ) -> Result<Option<String>, Error> {
+    for &samples in &SAMPLES_PER_UI[1..] {
+        if let Err(cause) = run(lab, new, gigabaud, samples)?
+            && run(lab, old, gigabaud, samples)?.is_ok()
+        {
+            let change = format!("it no longer runs at {samples} samples per UI: {cause}");
+            return Ok(Some(change));
+        }
+    }
+
     let [was, now] = [old, new].map(|model| fs::read(&model.ami).ok());
     // A value that is new may be refused without harm to any saved one.
     let offers_the_same = was == now;
@@ -146,10 +157,12 @@ fn run(
     lab: &Lab,
     model: &KitModel,
     gigabaud: f64,
+    samples_per_ui: u16,
 ) -> Result<Result<Option<&'static str>, Error>, Error> {
     let mut sim = Sim {
         rate: Some(gigabaud * 1e9),
         symbols: Some(SYMBOLS),
+        samples_per_ui,
         ..Sim::default()
     };
     let models = &mut sim.models;
