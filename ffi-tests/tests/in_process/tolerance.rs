@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ami_host::{Device, Link, WarningCode};
 
 use crate::plain_receiver::AMI_MODEL;
-use ffi_tests::{lossless, number, sim};
+use ffi_tests::{assert_refused, lossless, number, sim};
 
 use crate::kit;
 
@@ -117,4 +117,27 @@ fn a_sinusoid_of_the_same_frequency_adds_to_the_jitter_on_trial() {
         let found = link.jitter_tolerance(hertz).unwrap();
         assert!((0.55..0.61).contains(&found), "{found} at {hertz}");
     }
+}
+
+#[test]
+fn a_mask_in_another_measure_or_with_a_gap_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let refuses = |text: &str, cause: &str| {
+        std::fs::write(folder.path().join("mask.csv"), text).unwrap();
+        let flags = "--rate 10G --symbols 2000 --jtol mask.csv";
+        assert_refused(folder.path(), flags, &[], 1, cause);
+    };
+    for unit in [
+        "UIpk",
+        "UI peak",
+        "UI rms",
+        "UIrms",
+        "%UI",
+        "mUIpp",
+        "UI zero to peak",
+    ] {
+        let text = format!("Hz,SJ ({unit})\n1e7,0.5\n1e8,0.1\n");
+        refuses(&text, "is not in UI peak to peak");
+    }
+    refuses("Hz,UIpp\n1e6,1\n1e7,\n1e8,0.1\n", "line 3");
 }
