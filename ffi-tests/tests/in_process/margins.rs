@@ -238,14 +238,19 @@ fn a_width_is_that_which_clears_the_sensitivity() {
 
 #[test]
 fn a_saturation_that_hides_isi_does_not_raise_the_extrapolated_margin() {
+    assert_margin_behind_saturation(0.3, 0.015);
+    assert_margin_behind_saturation(0.15, 0.02);
+}
+
+fn assert_margin_behind_saturation(limit: f64, most_error: f64) {
     let kits = Kits::new();
     let link = through(&[&[0.6][..], &[0.01; 40]].concat()).rx(kits.add("rx", MATCHED, ""));
-    let link = link.set("rx.habit", "limits 0.3, hisses 0.003");
+    let link = link.set("rx.habit", format!("limits {limit}, hisses 0.003"));
 
     let beyond = |margin: f64| {
         let (mut sum, mut share) = (0.0, 0.5f64.powi(40));
         for against in (0..=40).map(f64::from) {
-            let volts = 0.3 * ((0.5 - 0.01 * against) / 0.3).tanh();
+            let volts = limit * ((0.5 - 0.01 * against) / limit).tanh();
             sum += share * tail((volts - margin) / 0.003);
             share *= (40.0 - against) / (against + 1.0);
         }
@@ -256,7 +261,7 @@ fn a_saturation_that_hides_isi_does_not_raise_the_extrapolated_margin() {
         let eye = link.clone().seed(seed).run().unwrap().extrapolated.unwrap();
         let error = (eye.margin - expected).abs();
         assert!(
-            error < eye.margin_uncertainty.min(0.015),
+            error < eye.margin_uncertainty.min(most_error),
             "{eye:?} for {expected}"
         );
     }

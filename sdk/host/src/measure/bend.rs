@@ -19,6 +19,8 @@ pub(super) struct BendFit {
 pub(super) struct Bend {
     gain: f64,
     curvature: f64,
+    /// Whether it goes on as the exponential with that slope and curvature, as the flank of a deep saturation does.
+    is_exponential: bool,
 }
 
 impl BendFit {
@@ -47,6 +49,7 @@ impl BendFit {
                 sign * (by_square - alone * mean_square),
                 fourth - second * mean_square,
             ),
+            ..Bend::NONE
         }
     }
 }
@@ -55,13 +58,25 @@ impl Bend {
     pub(super) const NONE: Self = Self {
         gain: 1.0,
         curvature: 0.0,
+        is_exponential: false,
     };
+
+    pub(super) fn exponential(self) -> Self {
+        Self {
+            is_exponential: self.curvature > 0.0,
+            ..self
+        }
+    }
 
     pub(super) fn of(self, volts: f64) -> f64 {
         volts * (self.gain + self.curvature * volts.max(0.0))
     }
 
     pub(super) fn undo(self, volts: f64) -> f64 {
+        if self.is_exponential && volts > 0.0 {
+            let growth = 2.0 * self.curvature / self.gain;
+            return (growth * volts / self.gain).ln_1p() / growth;
+        }
         let root = (self.gain * self.gain + 4.0 * self.curvature * volts.max(0.0)).sqrt();
         2.0 * volts / (self.gain + root)
     }

@@ -111,9 +111,9 @@ impl<'a> Clearance<'a> {
             })
         };
         // A parabola is only a guess so far out, so all that it changes is uncertain.
-        let straight = (tails[0], Bend::NONE);
+        let others = [Bend::NONE, bend.exponential()].map(|bend| (tails[0], bend));
         let bent = tails.into_iter().map(|tail| (tail, bend));
-        let models = bent.chain([straight]).map(model).collect();
+        let models = bent.chain(others).map(model).collect();
         Some(Self::anchored(
             counted,
             models,
