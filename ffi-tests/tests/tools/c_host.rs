@@ -279,7 +279,7 @@ fn only_the_standards_functions_are_exported_by_either_builder() {
             .join("tx_ffe/tx_ffe_linux_x86_64.so");
         assert_eq!(defined(&library), exports("tx_ffe"));
         let bytes = fs::read(&library).unwrap();
-        assert!(bytes.len() < 520_000, "{} bytes", bytes.len());
+        assert!(bytes.len() < 500_000, "{} bytes", bytes.len());
         assert_no_local_path(&bytes);
     }
 }

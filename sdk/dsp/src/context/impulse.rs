@@ -65,13 +65,13 @@ impl Impulse<'_> {
     }
 
     pub(crate) fn count_ffe(&mut self, weights: &[f64]) {
-        let mut in_series = vec![0.0; self.ffe_taps.len() + weights.len().saturating_sub(1)];
-        for (delay, weight) in weights.iter().enumerate() {
-            for (sum, tap) in in_series[delay..].iter_mut().zip(&self.ffe_taps) {
-                *sum += weight * tap;
-            }
+        let taps = &mut self.ffe_taps;
+        taps.resize(taps.len() + weights.len().saturating_sub(1), 0.0);
+        // From the last, so that each sum reads only taps that are as they were.
+        for index in (0..taps.len()).rev() {
+            let pairs = weights.iter().zip(taps[..=index].iter().rev());
+            taps[index] = pairs.fold(0.0, |sum, (weight, tap)| sum + weight * tap);
         }
-        self.ffe_taps = in_series;
     }
 
     /// Takes `volts` off one postcursor of the victim's pulse response, whose main cursor is at the position `main`.

@@ -380,18 +380,14 @@ impl Parameter {
         if let Some(numbers) = self.format.distribution() {
             return numbers.iter().copied().map(Value::Number).collect();
         }
-        let listed = self.format.listed_values().into_iter().cloned();
+        let listed = self.format.listed_values();
         if matches!(self.format, Format::Table { .. }) {
-            return listed.collect();
+            return listed.into_iter().cloned().collect();
         }
         let typical = self.format.bounds().map(|(typ, ..)| Value::Number(typ));
-        self.default
-            .clone()
-            .into_iter()
-            .chain(typical)
-            .chain(listed)
-            .take(1)
-            .collect()
+        let stated = self.default.as_ref().or(typical.as_ref());
+        let first = stated.or(listed.first().copied());
+        first.map_or(Vec::new(), |value| vec![value.clone()])
     }
 
     /// The legal values in words, such as `a number from -12 to 12`.
