@@ -65,10 +65,7 @@ fn each_change_to_the_files_is_found_and_judged() {
 
         let finished = cli!().run(old.path(), "compare {} {} --json", &[&kits[0], &kits[1]]);
         let found = finished.exits(i32::from(kind == BREAKING)).json();
-        let mut paths = paths(&found[kind]);
-        // A change may also leave the file with an error.
-        paths.retain(|own| *own != file);
-        assert_eq!(paths, [path], "{after}: {found}");
+        assert_eq!(paths(&found[kind]), [path], "{after}: {found}");
     }
 }
 
