@@ -128,22 +128,10 @@ fn a_short_run_foretells_what_multiplexing_costs_a_dfe() {
     let long = link.clone().symbols(10_000_000).run().unwrap().fec.unwrap();
     let counted = long.failed as f64 / long.codewords as f64;
 
-    let short = link
-        .clone()
-        .symbols(500_000)
-        .seed(1)
-        .run()
-        .unwrap()
-        .fec
-        .unwrap();
-    let plain = link
-        .bit_mux(1)
-        .symbols(500_000)
-        .seed(1)
-        .run()
-        .unwrap()
-        .fec
-        .unwrap();
+    let [short, plain] = [4, 1].map(|lanes| {
+        let link = link.clone().bit_mux(lanes).symbols(500_000).seed(1);
+        link.run().unwrap().fec.unwrap()
+    });
     let rate = short.codeword_error_rate.unwrap();
     assert!(
         long.failed > 5 && (0.3..3.0).contains(&(rate / counted)),

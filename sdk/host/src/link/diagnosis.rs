@@ -78,9 +78,7 @@ fn at_end_of_range(
     pick: fn((f64, f64)) -> f64,
 ) -> Option<Remedy> {
     let path = end.side.conventions.paths(convention).next()?;
-    let parameters = end.side.ami.as_ref()?.parameters();
-    let (_, parameter) = parameters.iter().find(|(known, _)| known == path)?;
-    let value = Number(pick(parameter.format.ends()?));
+    let value = Number(pick(end.side.parameter(path)?.format.ends()?));
     Some(Remedy::Set(
         format!("{}.{path}", end.side.label),
         value.to_string(),

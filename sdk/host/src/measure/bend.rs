@@ -15,7 +15,7 @@ pub(super) struct BendFit {
 }
 
 /// ISI that a straight line has at `x` volts towards an eye lies at `gain · x + curvature · x²`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Bend {
     gain: f64,
     curvature: f64,

@@ -111,7 +111,11 @@ impl<'a> Clearance<'a> {
             })
         };
         // A parabola is only a guess so far out, so all that it changes is uncertain.
-        let others = [Bend::NONE, bend.exponential()].map(|bend| (tails[0], bend));
+        let best = tails[0];
+        let others = [Bend::NONE, bend.exponential()].into_iter();
+        let others = others
+            .filter(|other| *other != bend)
+            .map(|other| (best, other));
         let bent = tails.into_iter().map(|tail| (tail, bend));
         let models = bent.chain(others).map(model).collect();
         Some(Self::anchored(

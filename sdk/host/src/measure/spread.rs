@@ -1,7 +1,8 @@
 //! A probability distribution on an even grid, built up term by term. Its unit is one step of that grid.
 
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::PI;
 
+use super::tail::above;
 use crate::signal::Term;
 
 /// Tails below this cost time and change no error rate.
@@ -94,9 +95,7 @@ impl Spread {
             .max(self.owed_variance / 2.0)
             .sqrt();
         if sigma > 0.0 {
-            self.add_symmetric(MOST_SIGMAS * sigma, |at| {
-                0.5 * libm::erfc(-at / sigma / SQRT_2)
-            });
+            self.add_symmetric(MOST_SIGMAS * sigma, |at| above(-at / sigma));
         }
         self
     }

@@ -15,7 +15,7 @@ const DEPTHS: [f64; 2] = [-2.0, 12.0];
 const MOST_SURPRISE: f64 = 4.5;
 
 /// The share of a standard Gaussian that lies above `sigmas`.
-fn above(sigmas: f64) -> f64 {
+pub(super) fn above(sigmas: f64) -> f64 {
     0.5 * libm::erfc(sigmas / SQRT_2)
 }
 

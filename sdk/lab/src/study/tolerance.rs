@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ami_data::{Account, Quantity, Traces};
 use ami_format::TextFile;
+use ami_format::wording::Number;
 use ami_host::Link;
 use serde::{Deserialize, Serialize};
 
@@ -76,21 +77,16 @@ impl Wanted {
         let ratio = next.hertz / self.hertz;
         let steps = (TRIALS_PER_DECADE * ratio.log10() - 1e-9).ceil();
         let point = |step: usize| {
-            let hertz = rounded(self.hertz * ratio.powf(step as f64 / steps));
+            let hertz = Number::rounded(self.hertz * ratio.powf(step as f64 / steps), 3).0;
             let size = first * (last / first).powf((hertz / self.hertz).ln() / ratio.ln());
             Self {
                 hertz,
-                mask_ui: Some(rounded(size)),
+                mask_ui: Some(Number::rounded(size, 3).0),
                 is_listed: false,
             }
         };
         (1..steps as usize).map(point).collect()
     }
-}
-
-/// To three digits.
-fn rounded(number: f64) -> f64 {
-    format!("{number:.2e}").parse().unwrap_or(number)
 }
 
 /// By rising frequency. It refuses one that cannot be tried, before anything has run.

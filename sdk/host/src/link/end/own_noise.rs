@@ -62,7 +62,7 @@ impl Side {
         }
     }
 
-    pub(super) fn parameter(&self, path: &str) -> Option<&Parameter> {
+    pub(crate) fn parameter(&self, path: &str) -> Option<&Parameter> {
         let all = self.ami.as_ref()?.parameters();
         let found = all.into_iter().find(|(own, _)| own == path);
         found.map(|(_, parameter)| parameter)
