@@ -3,12 +3,11 @@
 
 use ami_sdk::prelude::*;
 
-/// The usual clock of an ADC, with jitter at its sampling instant.
-type JitteredClock = Clock<LinearMuellerMuller, ProportionalIntegral, (), JitteredSampler>;
-
 /// An ADC receiver for PAM4 or NRZ.
 #[derive(Params, Chain)]
 #[ami(search)]
+#[ami(show(ctle.mode, ctle.g_dc, ctle.g_dc2, agc.gain_db))] // What a customer sees.
+#[ami(show(dsp.mode, dsp.ffe, dsp.dfe, dsp.snr_db))]
 struct Receiver {
     /// The noise at the pad. Init reckons with it, and GetWave adds it.
     noise: PadNoise,
@@ -20,23 +19,10 @@ struct Receiver {
     filter: LowPass<4>,
 
     /// Fills the range of the ADC.
-    #[ami(with(gain_db(range = -20.0..=40.0), target_rms(default = 0.17)))]
     agc: Agc,
 
     /// ADC, an FFE with 3 precursors and 12 postcursors, one DFE tap, and clock recovery.
-    #[ami(with(lock(hide = false), clipped(hide = false)))]
-    dsp: AdcEqualiser<-3, 12, 1, Modulations, (), Converter, JitteredClock>,
-
-    /// Tells a statistical flow where the ADC samples.
-    clock: ClockBudget,
-
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
-
-    /// Symbols that the gain, the clock and the taps need to settle.
-    #[ami(reserved = Ignore_Bits, default = 30_000)]
-    ignore_bits: u32,
+    dsp: AdcEqualiser<-3, 12, 1>,
 }
 
 export_model!(Rx<Receiver>);

@@ -5,26 +5,19 @@ use ami_sdk::prelude::*;
 
 /// A receiver with a CTLE and an adaptive DFE.
 #[derive(Params, Chain)]
+#[ami(show(ctle.mode, ctle.peaking_db, dfe.mode, dfe.taps))] // What a customer sees.
 struct Receiver {
     /// Linear equaliser with one zero and two poles.
     #[ami(with(
         peaking_db(range = 0.0..=12.0),
         peaking_frequency(default = 14e9, range = 5e9..=20e9),
-        dfe_taps(default = 3, hide),
+        dfe_taps(default = 3),
     ))]
     ctle: Ctle,
 
     /// Decision-feedback equaliser and clock recovery.
-    #[ami(with(taps(range = -0.3..=0.3), cdr.lock(hide = false)))]
+    #[ami(with(taps(range = -0.3..=0.3)))]
     dfe: Dfe<3>,
-
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
-
-    /// Symbols that the clock and the taps need to settle.
-    #[ami(reserved = Ignore_Bits, default = 15_000)]
-    ignore_bits: u32,
 }
 
 export_model!(Rx<Receiver>);

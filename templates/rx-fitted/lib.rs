@@ -23,17 +23,14 @@ struct Compression;
 
 /// The analog front end of a receiver.
 #[derive(Params, Chain)]
+#[ami(show(ctle.mode, ctle.setting, saturation.mode))] // What a customer sees.
 struct Receiver {
     /// Linear equaliser.
-    ctle: FileCtle<Silicon>,
+    ctle: TableCtle<Silicon>,
 
     /// Compression of large signals.
-    saturation: FileSaturator<Compression>,
-
+    saturation: Saturator<Compression>,
     // A `dfe: Dfe<3>` would go here. `--probe saturation` then correlates the blocks before it.
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
 }
 
 export_model!(Rx<Receiver>);

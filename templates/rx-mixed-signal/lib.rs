@@ -5,37 +5,45 @@
 //! ```
 #![forbid(unsafe_code)]
 
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
 /// The 16 settings of the CTLE, from the least boost to the most.
 #[derive(CtleTables)]
 #[ami(typ = "ctle.csv")]
-struct Silicon;
+struct Boosts;
 
-/// A bang-bang detector, majority votes, and an interpolator with 64 steps in a UI.
-type DigitalClock = Clock<Alexander, Voting, Interpolator<64>>;
+/// The parts that differ from the usual ones.
+#[derive(Parts)]
+struct Silicon {
+    detector: Alexander,
+    /// Majority votes, which act two updates later.
+    #[ami(with(latency(default = 2)))]
+    filter: Voting,
+    interpolator: Interpolator<64>,
+    #[ami(with(step(default = 0.004)))]
+    dac: Dac<7>,
+}
 
 /// Mixed-signal NRZ receiver: CTLE, coded VGA, five-tap DFE and a bang-bang clock.
 #[derive(Params, Chain)]
 #[ami(control = firmware, every_ui = 256)]
+#[ami(show(start, stage, ctle.mode, ctle.setting, vga.mode, vga.gain_db, vga.code))] // What a customer sees.
+#[ami(show(dfe.mode, dfe.taps, dfe.codes))]
 struct Receiver {
     /// Solved starts from what Init found. Given starts from the values below, as after a reset.
     start: Start,
 
     /// Linear equaliser, which adapts on the ISI beyond the DFE.
-    #[ami(with(dfe_taps(hide)))]
-    ctle: FileCtle<Silicon, TailIsi>,
+    ctle: TableCtle<Boosts, TailIsi>,
 
     /// Amplifier with 64 codes of 0.5 dB.
-    #[ami(with(gain_db(range = -6.0..=25.5), averaging_ui(hide)))]
-    #[ami(with(dac.step(default = 0.5, hide), dac.offset(default = -6.0, hide)))]
+    #[ami(with(gain_db(range = -6.0..=25.5)))]
+    #[ami(with(dac.step(default = 0.5), dac.offset(default = -6.0)))]
     vga: CodedVga<6>,
 
     /// Sign-sign DFE with DACs of 7 bits, and its clock.
-    #[ami(with(dac.step(default = 0.004, hide), dac.offset(hide), rate(hide)))]
-    #[ami(with(cdr.step(hide), cdr.integral_gain(hide), cdr.filter.latency(default = 2)))]
-    #[ami(with(cdr.lock(hide = false), cdr.lock.gear_shifts(default = 0, hide)))]
-    dfe: Dfe<5, Nrz, DigitalClock, SignSign, Dac<7>>,
+    #[ami(with(cdr.lock.gear_shifts(default = 0)))]
+    dfe: Dfe<5, Silicon>,
 
     /// How far the start-up has come.
     #[ami(usage = Out)]
@@ -46,11 +54,7 @@ struct Receiver {
     #[ami(skip)]
     settled_vga_code: i32,
 
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
-
-    /// Symbols that the start-up needs.
+    /// Symbols that the firmware's start-up needs.
     #[ami(reserved = Ignore_Bits, default = 80_000)]
     ignore_bits: u32,
 }

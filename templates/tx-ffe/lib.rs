@@ -5,14 +5,11 @@ use ami_sdk::prelude::*;
 
 /// A transmitter with a feed-forward equaliser.
 #[derive(Params, Chain)]
+#[ami(show(ffe.taps))] // What a customer sees.
 struct Transmitter {
     /// One precursor, the main cursor and one postcursor.
     #[ami(with(taps(default = [-0.1, 0.7, -0.2], ranges = [-0.3..=0.0, 0.4..=1.0, -0.4..=0.0])))]
     ffe: Ffe<-1, 1>,
-
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
 }
 
 export_model!(Tx<Transmitter>);

@@ -33,8 +33,9 @@ impl CtleSettings for Reference {
 #[derive(Params, Chain)]
 #[ami(search)]
 struct Receiver {
-    /// The noise at the pad that Init reckons with.
-    noise: ExpectedNoise,
+    /// The link's noise that Init chooses the settings for. It is not the model's own, so the simulator must add it.
+    #[ami(with(included(default = false, hide), external(hide), seed(hide), at_slicer(hide)))]
+    noise: PadNoise,
 
     /// Setting 0 has -5 dB at DC, and setting 10 has -15 dB.
     #[ami(with(dfe_taps(hide)))]
@@ -42,21 +43,13 @@ struct Receiver {
 
     /// Decision-feedback equaliser and clock recovery. It corrects by at most 80, 20 and 20 mV.
     #[ami(with(taps(ranges = [-0.16..=0.16, -0.04..=0.04, -0.04..=0.04]), rate(default = 1e-5)))]
-    #[ami(with(cdr.lock(hide = false)))]
     dfe: Dfe<3>,
-
-    /// Tells a statistical flow where the clock samples, and how it dithers.
-    clock: ClockPdf,
 
     /// The volts that the latch needs on each side of its threshold. The figure is this example's own.
     #[ami(reserved = Rx_Receiver_Sensitivity, default = 0.003)]
     sensitivity: f64,
 
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
-
-    /// Symbols that the clock and the taps need to settle.
+    /// Symbols that the taps need to settle, at their low rate.
     #[ami(reserved = Ignore_Bits, default = 20_000)]
     ignore_bits: u32,
 }

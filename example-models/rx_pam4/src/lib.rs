@@ -17,22 +17,15 @@ struct Receiver {
     ctle: Ctle,
 
     /// Brings the signal to the slicer's level.
-    agc: Agc<Pam4>,
+    agc: Agc,
 
     /// One precursor, the main cursor and one postcursor.
     #[ami(with(taps(default = [-0.02, 1.0, 0.0], ranges = [-0.3..=0.3, 0.5..=1.0, -0.3..=0.3]), normalize(hide)))]
     ffe: Ffe<-1, 1>,
 
     /// Decision-feedback equaliser and clock recovery.
-    #[ami(with(taps(range = -0.3..=0.3), cdr.step(default = 0.002), cdr.lock(hide = false)))]
+    #[ami(with(taps(range = -0.3..=0.3), cdr.step(default = 0.002)))]
     dfe: Dfe<8, Pam4>,
-
-    /// Tells a statistical flow where the clock samples, and how it dithers.
-    clock: ClockBudget,
-
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
 
     /// Symbols that the gain, the thresholds, the clock and the taps need to settle.
     #[ami(reserved = Ignore_Bits, default = 20_000)]

@@ -1,5 +1,6 @@
 //! Climbs towards the highest SNR, one tap at a time, in strides that shrink.
 
+use ami_sdk::blocks::SnrMeter;
 use ami_sdk::prelude::*;
 
 use super::protocol::{Request, TapSteps};

@@ -12,14 +12,6 @@ struct Transmitter {
         ranges = [-0.5..=0.5, 0.0..=1.0, -0.5..=0.5, -0.5..=0.5],
     )))]
     ffe: Ffe<-1, 2>,
-
-    /// Crosstalk responses that Init accepts.
-    #[ami(reserved = Max_Init_Aggressors, default = 64)]
-    aggressors: u32,
-
-    /// Symbols until the delay line is full.
-    #[ami(reserved = Ignore_Bits, default = 4)]
-    ignore_bits: u32,
 }
 
 export_model!(Tx<Transmitter>);

@@ -1,7 +1,7 @@
 //! The documented items that the other models leave unused.
 
-use ami_sdk::prelude::*;
-use ami_sdk::{Impulse, Pulse};
+use ami_sdk::{parts::*, prelude::*};
+use ami_sdk::{Impulse, Pulse, Timing};
 
 #[derive(Params)]
 struct OwnSlicer {}
@@ -44,7 +44,7 @@ impl Model for Receiver {
     fn init(settings: &mut Settings, init: &mut Init) -> Result<Self> {
         assert_eq!((settings.knob.candidates(), settings.knob.limits()), (vec![1.0, 2.0], 1.0..=2.0));
         settings.taps[0] = first_postcursor(&init.impulse, init.timing).min(*settings.taps.limits()[0].end());
-        (settings.saturator.curve, settings.agc.mode) = (Curve::Off, Mode::Off);
+        (settings.saturator.mode, settings.agc.mode) = (Switch::Off, Mode::Off);
         settings.cdr.detector = Detector::MuellerMuller;
         settings.vga.init(init).map_err(|error: Error| error.context("vga"))?;
         // A search by hand starts one block many times.

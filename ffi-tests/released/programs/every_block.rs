@@ -1,6 +1,7 @@
 //! Runs one of the released blocks, chosen by `case`, for `figures.json`.
 
-use ami_sdk::prelude::*;
+use ami_sdk::blocks::SnrMeter;
+use ami_sdk::{parts::*, prelude::*};
 
 pub struct Table;
 
@@ -24,7 +25,8 @@ struct Compression;
 #[derive(Params, Chain)]
 #[ami(search)]
 struct Searched {
-    noise: ExpectedNoise,
+    #[ami(with(included(default = false, hide), at_slicer(hide)))]
+    noise: PadNoise,
     ctle: Ctle,
     table: TableCtle<Table>,
     dfe: Dfe<3>,
@@ -42,6 +44,12 @@ struct Adc<const FIRST: i32, const LAST: usize, const DFE: usize, S: Slicer> {
     #[ami(with(target_rms(default = 0.17)))]
     agc: Agc<S>,
     dsp: AdcEqualiser<FIRST, LAST, DFE, S>,
+}
+
+#[derive(Parts)]
+struct WithFloating {
+    slicer: Pam<4>,
+    floating: Floating<2>,
 }
 
 /// A block with the values that it returns.
@@ -109,17 +117,17 @@ fn of_meter<S: Slicer>(chain: &Metered<S>) -> Vec<f64> {
 cases! {
     "ffe": Ffe<-1, 2>, "(taps (-1 -0.1) (1 -0.3) (2 0.05)) (normalize True)", |ffe| ffe.taps.to_vec();
     "ffe_preset": Ffe<-1, 1, PciePreset>, "(preset P7)", |ffe| ffe.taps.to_vec();
-    "tx_ffe_fixed": TxFfe<-1, 1>, "(taps (-1 -0.07) (1 -0.21)) (step 0.02)", |ffe| ffe.taps.to_vec();
-    "tx_ffe_adapt": TxFfe<-1, 1>, "(mode Adapt)", |ffe| ffe.taps.to_vec();
-    "tx_ffe_preset_pam4": TxFfe<-2, 1, Pcie6Preset>, "(mode Adapt)", |ffe| ffe.taps.to_vec();
+    "tx_ffe_fixed": Ffe<-1, 1, FixedSwing>, "(taps (-1 -0.07) (1 -0.21)) (step 0.02)", |ffe| ffe.taps.to_vec();
+    "tx_ffe_adapt": Ffe<-1, 1, FixedSwing>, "(mode Adapt)", |ffe| ffe.taps.to_vec();
+    "tx_ffe_preset_pam4": Ffe<-2, 1, FixedSwing<Pcie6Preset>>, "(mode Adapt)", |ffe| ffe.taps.to_vec();
     "level_mismatch_pam4": LevelMismatch, "", |_| vec![];
     "ctle_fixed": Ctle, "(mode Fixed) (dc_gain_db -2)", |ctle| vec![ctle.peaking_db.value];
     "ctle_adapt": Ctle, "(dfe_taps 2)", |ctle| vec![ctle.peaking_db.value];
     "ctle_off": Ctle, "(mode Off)", |ctle| vec![ctle.peaking_db.value];
     "table_ctle": TableCtle<Table>, "", |ctle| vec![ctle.setting.value];
     "table_ctle_fixed": TableCtle<Table>, "(mode Fixed) (setting 2)", |ctle| vec![ctle.setting.value];
-    "file_ctle": FileCtle<Silicon>, "", |ctle| vec![ctle.setting.value];
-    "file_ctle_slow": FileCtle<Silicon>, "(mode Fixed) (setting 3) (corner slow)", |ctle| vec![ctle.setting.value];
+    "file_ctle": TableCtle<Silicon>, "", |ctle| vec![ctle.setting.value];
+    "file_ctle_slow": TableCtle<Silicon>, "(mode Fixed) (setting 3) (corner slow)", |ctle| vec![ctle.setting.value];
     "two_gain_ctle": TwoGainCtle, "", |ctle| vec![ctle.g_dc.value, ctle.g_dc2.value];
     "low_pass": LowPass<5>, "(design_rate 25e9)", |_| vec![];
     "pole_zero": PoleZero, "(dc_gain_db -3) (zeros -3e9 0) (poles -12e9 8e9 -900e9 0)", |_| vec![];
@@ -129,11 +137,11 @@ cases! {
     "agc_fixed": Agc, "(mode Fixed) (gain_db 3)", |agc| vec![agc.gain_db.value];
     "saturator": Saturator, "(limit 0.3)", |_| vec![];
     "saturator_table": Saturator, "(curve Table) (table -1 -0.5 -0.2 -0.25 0.2 0.25 1 0.5)", |_| vec![];
-    "file_saturator": FileSaturator<Compression>, "", |_| vec![];
+    "file_saturator": Saturator<Compression>, "", |_| vec![];
     "vref": Vref, "(DC_Offset 0.41) (step 0.025)", |vref| vec![vref.volts.value];
-    "strobe": Strobe, "", |strobe| vec![strobe.decision_time];
-    "strobed_dfe": StrobedDfe<3>, "(rate 1e-4) (step 0.002)", |dfe| dfe.taps.to_vec();
-    "strobed_dfe_fixed": StrobedDfe<2>, "(mode Fixed) (taps (1 0.1))", |dfe| dfe.taps.to_vec();
+    "strobe": Cdr<Strobed>, "", |cdr| vec![cdr.strobe.decision_time];
+    "strobed_dfe": Dfe<3, Strobed>, "(rate 1e-4) (step 0.002)", |dfe| dfe.taps.to_vec();
+    "strobed_dfe_fixed": Dfe<2, Strobed>, "(mode Fixed) (taps (1 0.1))", |dfe| dfe.taps.to_vec();
     "cdr": Cdr, "", |_| vec![];
     "cdr_first_order": Cdr, "(order 1) (detector MuellerMuller) (step 0.01)", |_| vec![];
     "cdr_fixed_pam4": Cdr<Pam4>, "(mode Fixed)", |cdr| vec![cdr.slicer.upper_threshold, cdr.slicer.center_threshold];
@@ -153,7 +161,7 @@ cases! {
     "adc_given_pam4": Adc<-3, 8, 1, Modulations>, "(dsp (start Given))", of_adc;
     "adc_fixed": Adc<-1, 2, 1, Nrz>, "(dsp (mode Fixed) (ffe (-1 -0.1) (1 -0.2)) (dfe (1 0.1)))", of_adc;
     "adc_off": Adc<-1, 2, 1, Nrz>, "(dsp (mode Off))", of_adc;
-    "adc_floating_pam4": AdcEqualiser<-2, 4, 1, Pam<4>, Floating<2>>, "",
+    "adc_floating_pam4": AdcEqualiser<-2, 4, 1, WithFloating>, "",
         |dsp| dsp.floating.taps.iter().flat_map(|(place, weight)| [f64::from(*place), *weight]).collect();
 }
 

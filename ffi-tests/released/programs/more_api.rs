@@ -1,6 +1,7 @@
 //! The documented items that the other models leave unused.
 
-use ami_sdk::prelude::*;
+use ami_sdk::ClockInput;
+use ami_sdk::{parts::*, prelude::*};
 
 /// Tables that `cargo ami fit` wrote, which Init reads from the kit.
 #[derive(CtleTables)]
@@ -48,8 +49,8 @@ impl Block for Latch {
 
 #[derive(Params, Chain)]
 struct Receiver {
-    ctle: FileCtle<Silicon>,
-    saturation: FileSaturator<Compression>,
+    ctle: TableCtle<Silicon>,
+    saturation: Saturator<Compression>,
     latch: Latch,
     #[ami(usage = In, default = 1)]
     lane: u8,
@@ -64,12 +65,19 @@ mod tests {
 
     use super::*;
 
+    #[derive(Parts)]
+    struct WithFloating {
+        slicer: Pam<3>,
+        floating: Floating<1>,
+    }
+
     #[test]
     fn the_fields_of_the_blocks() -> Result<()> {
-        let mut dsp = AdcEqualiser::<-1, 1, 1, Pam<3>, Floating<1>>::from_tree("")?;
+        let mut dsp = AdcEqualiser::<-1, 1, 1, WithFloating>::from_tree("")?;
         dsp.adc = Converter { bits: 6, full_scale: 0.4, noise_rms: 0.0, seed: 2 };
         dsp.floating = Floating { span: 20, limit: 0.1, taps: vec![(5, 0.0)] };
-        let AdcEqualiser { mode, start, ffe, dfe, rate, clock_gain, integral_gain, slicer, snr_db, noise, .. } = dsp;
+        let AdcEqualiser { mode, start, ffe, dfe, rate, cdr, snr_db, noise, .. } = dsp;
+        let Cdr { step: clock_gain, integral_gain, slicer, .. } = cdr;
         assert!(mode == Mode::Adapt && start == Start::Solved && slicer.levels == 3 && ffe.len() + dfe.len() == 4);
         assert!(rate * clock_gain * integral_gain > 0.0 && snr_db + noise == 0.0);
 
@@ -79,13 +87,13 @@ mod tests {
         assert!(mode == Mode::Adapt && detector == Detector::BangBang && order == 2 && step > integral_gain);
         assert!(slicer.modulation == "PAM4" && slicer.chosen_levels() == Some(4));
 
-        let mut noise = ExpectedNoise::from_tree("")?;
+        let mut noise = PadNoise::from_tree("")?;
         noise.density *= 2.0;
-        let literals = (ExpectedNoise { density: 1e-8 }, LevelMismatch { r_lm: 0.9 });
+        let literals = (PadNoise::from_tree("(noise (density 1e-8))")?, LevelMismatch::from_tree("(levels (r_lm 0.9))")?);
         assert!(literals.0.density < noise.density && literals.1.r_lm < 1.0);
-        let _ = Saturator { curve: Curve::Soft, limit: 1.0, table: Vec::new() };
-        let Vref { mode, volts, step, dc_offset } = Vref::from_tree("")?;
-        let _ = Vref { mode, volts, step, dc_offset };
+        let _ = <Saturator>::from_tree("(saturator (curve Soft) (limit 1))")?;
+        let Vref { mode, volts, step, dc_offset, .. } = Vref::from_tree("")?;
+        let _ = (mode, volts, step, dc_offset);
         assert_eq!(Pcie6Preset::all().len() + PciePreset::P4.taps().unwrap().len(), 13);
         Ok(())
     }

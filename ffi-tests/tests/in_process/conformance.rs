@@ -204,7 +204,7 @@ fn a_ts4file_fails_where_a_link_would_refuse_it() {
         write_touchstones(&kit);
         let mut settings = Check::default();
         settings.only_static = true;
-        settings.rigour.rate = gigabaud * 1e9;
+        settings.rigour.rate = Some(gigabaud * 1e9);
 
         match (&check(&kit, &settings).findings[..], cause) {
             ([], None) => {}

@@ -124,7 +124,7 @@ fn a_loss_that_drowns_the_signal_in_that_noise_gives_errors_by_default() {
 fn jitter_at_the_converter_adds_noise_as_its_square() {
     let noise_at = |rj: f64| {
         let run = adc(24.0).set("rx.Rx_Rj", format!("{rj}UI")).run().unwrap();
-        assert!(run.notes.iter().any(|note| note.contains("dsp.sampler.rj")));
+        assert!(run.notes.iter().any(|note| note.contains("dsp.cdr.sampler.rj")));
         10f64.powf(-run.snr_db / 10.0)
     };
 

@@ -20,13 +20,17 @@ macro_rules! block_model {
             const CHECKS_SAMPLES: bool = true;
 
             fn init(block: &mut B, init: &mut Init) -> Result<Self> {
-                init.follow(block.chosen_levels());
+                init.look_ahead(block);
                 block.init(init)?;
                 block.finish_init(init);
                 if Self::ROLE == Role::Tx && block.reports_ticks() {
                     init.warn("a transmitter has no clock and makes no decisions; remove its Dfe or Cdr, or export it as Rx");
                 }
                 Ok(Self(PhantomData))
+            }
+
+            fn settling_ui(block: &B) -> Option<u32> {
+                Some(block.settling_ui())
             }
 
             fn get_wave(&mut self, wave: &mut [f64], call: &mut GetWave<B>) -> Result<()> {

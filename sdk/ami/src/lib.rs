@@ -48,6 +48,10 @@ pub mod training;
 ///
 /// With `#[ami(search)]` above the struct, Init picks the [tunable settings](Block::tune) of all its blocks together,
 /// for the highest [SNR](Init::snr_db). `#[ami(search = cost)]` names a `fn(&Init) -> f64` to minimise instead.
+///
+/// With `#[ami(parallel)]`, each block is a branch that takes the chain's input, and their outputs are summed.
+///
+/// With `#[ami(symbol_rates = [16e9, 25e9..=32e9])]`, Init refuses any other rate.
 pub use ami_derive::Chain;
 /// Declares parameters: the one source of parsing, defaults, validation, the out string and the .ami file.
 ///
@@ -68,12 +72,22 @@ pub use ami_derive::Chain;
 /// | `reserved = Ignore_Bits` | One of the standard's reserved parameters |
 /// | `shared` | With `reserved`: other blocks may declare it too, as all return the same value |
 /// | `hide` | Keep the default, and leave the parameter out of the .ami file; `hide = false` shows it again |
+/// | `constant` | Only Init can use it, so GetWave fails if it is [written](Watched) |
+/// | `safeguard` | It stays in view where a `show` leaves it out |
+/// | `side = Rx` | Only a receiver shows it, or with `Tx` only a transmitter |
+/// | `takes = Rx_Rj` | In an ADC's sampler: it stands for that jitter, if the model declares it |
 /// | `skip` | Not a parameter; starts as `Default::default()` |
 /// | `with(field(...), ...)` | Apply any of these to a field of a nested struct or block, or to a path such as `cdr.step` |
+///
+/// `#[ami(show(ctle.mode, dfe.taps))]` above a struct lists what a customer sees, and hides the rest.
 pub use ami_derive::Params;
+/// Names the [parts](crate::parts::Parts) of a block that differ from the usual ones.
+///
+/// Each field is called after the part that it replaces, and takes the options of [`Params`](derive@Params) for its figures.
+pub use ami_derive::Parts;
 #[doc(inline)]
 pub use ami_dsp::{
-    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Search, Stream, Symbol, Timing,
+    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Sampling, Search, Stream, Symbol, Timing, Watched, Written,
     bail, blocks, parts, require_finite, solve,
 };
 #[doc(inline)]
@@ -84,15 +98,17 @@ pub use boundary::export::Exported;
 pub use chain::{Rx, Tx};
 pub use model::{GetWave, Model, Resolve};
 
-/// Everything a model usually needs.
+/// What an author types: the macros, the traits of a model, the blocks and the slicers. The other parts are in [`parts`].
 pub mod prelude {
-    pub use crate::blocks::*;
-    pub use crate::parts::*;
+    pub use crate::blocks::{
+        AdcEqualiser, Agc, Cdr, CodedVga, Ctle, CtleSettings, CtleTables, Dfe, Edges, Ffe, FixedSwing, LevelMismatch, LowPass, Mlsd, Mode, PadNoise,
+        Pcie6Preset, PciePreset, PoleZero, Preset, SaturationTables, Saturator, Start, Switch, TableCtle, TwoGainCtle, TxDac, TxNoise, Vga, Vref,
+    };
+    pub use crate::parts::{AnalogFilter, Modulations, Nrz, Pam, Pam4, Root, Strobed, Transfer, arithmetic};
     pub use crate::training::{Protocol, RxTraining, TxTraining};
     pub use crate::{
-        Block, Chain, ClockInput, DjRj, DualDirac, Error, Gaussian, GetWave, InUse, Init, Model,
-        Params, Pulse, Resolve, Result, Role, Rx, Search, Stream, Symbol, Taps, Timing, Tunable,
-        Tx, bail, export_model,
+        Block, Chain, DjRj, DualDirac, Error, Gaussian, GetWave, Init, Model, Params, Parts, Resolve, Result, Role, Rx, Search, Stream, Symbol, Taps,
+        Tunable, Tx, bail, export_model,
     };
 }
 
@@ -100,7 +116,7 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use ami_dsp::__private::{
-        Filter, Member, NoBlock, Problem, Tables, copy_for_search, curve_in, filters_in,
+        CloneAndDebug, Filter, ImpulseSum, WaveSum, Member, NoBlock, Problem, Tables, copy_for_search, curve_in, filters_in,
         first_non_finite, instruction_set,
     };
     pub use ami_format::{ami, params};

@@ -41,6 +41,12 @@ pub trait Model: Sized + Send + 'static {
         Ok(())
     }
 
+    /// For a model that is a block, whose Ignore_Bits and Max_Init_Aggressors the SDK declares.
+    #[doc(hidden)]
+    fn settling_ui(_: &Self::Params) -> Option<u32> {
+        None
+    }
+
     /// Whether `get_wave` tests its samples for being finite itself, while they are in the cache.
     #[doc(hidden)]
     const CHECKS_SAMPLES: bool = false;

@@ -20,6 +20,7 @@
 use std::fmt::Display;
 
 use ami_dsp::{Error, Result, Timing, bail};
+use ami_format::ami::rates::USUAL_RATE;
 use ami_format::tree::Tree;
 
 use crate::boundary::caller::{Handle, Reply, cause_in};
@@ -42,7 +43,7 @@ impl Harness {
     pub fn new(model: Exported) -> Self {
         Self {
             model,
-            symbol_rate: 28e9,
+            symbol_rate: model.ami_file().map_or(USUAL_RATE, |ami| ami.usual_symbol_rate()),
             samples_per_ui: 32.0,
             settings: Vec::new(),
             input: None,

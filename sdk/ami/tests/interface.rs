@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 struct Receiver {
     gain: Vga,
     #[ami(with(mode(default = Mode::Fixed)))]
-    dfe: StrobedDfe<2>,
+    dfe: Dfe<2, Strobed>,
     #[ami(reserved = Rx_Noise, usage = Dep)]
     noise: f64,
 }

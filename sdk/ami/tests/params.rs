@@ -313,7 +313,7 @@ proptest! {
 
 #[test]
 fn pam_declares_a_threshold_for_each_eye() {
-    let file = ami_sdk::__private::params::Schema::new::<ami_sdk::blocks::Pam<3>>("rx")
+    let file = ami_sdk::__private::params::Schema::new::<ami_sdk::parts::Pam<3>>("rx")
         .unwrap()
         .ami_file(true, true);
     let thresholds = file.reserved("PAM_Thresholds").unwrap().default_values();

@@ -6,7 +6,9 @@ use std::cell::Cell;
 use std::ffi::c_long;
 use std::ptr::null_mut;
 
-use ami_sdk::prelude::*;
+use ami_sdk::Timing;
+use ami_sdk::blocks::SnrMeter;
+use ami_sdk::{parts::*, prelude::*};
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
@@ -59,6 +61,18 @@ fn stir(chain: &mut EveryBlock, _: &[Symbol]) {
     chain.dsp.dfe[0] = 0.1 * share;
 }
 
+#[derive(Parts)]
+struct WithFloating<F: FloatingTaps, A: Adc = Converter> {
+    slicer: Nrz,
+    floating: F,
+    adc: A,
+}
+
+#[derive(Parts)]
+struct WithTail {
+    tail: Tail,
+}
+
 #[derive(Params, Chain)]
 #[ami(control = stir, every_ui = 100)]
 struct EveryBlock {
@@ -72,15 +86,16 @@ struct EveryBlock {
     #[ami(with(cdr(with(mode(default = Mode::Off)))))]
     dfe: Dfe<5, Pam<16>>,
     mismatch: LevelMismatch,
-    tx_ffe: TxFfe<-1, 1, PciePreset>,
-    noise: ExpectedNoise,
+    tx_ffe: Ffe<-1, 1, FixedSwing<PciePreset>>,
+    #[ami(with(included(default = false)))]
+    noise: PadNoise,
     two_gains: TwoGainCtle,
     low_pass: LowPass<5>,
     pole_zero: PoleZero,
     dac: TxDac,
     tx_noise: TxNoise,
     edges: Edges,
-    dsp: AdcEqualiser<-2, 6, 2, Nrz, Floating<3>>,
+    dsp: AdcEqualiser<-2, 6, 2, WithFloating<Floating<3>>>,
 }
 
 export_model!(Rx<EveryBlock>);
@@ -161,7 +176,7 @@ fn get_wave_allocates_nothing_out_string_included() {
 #[derive(Params, Chain)]
 struct Forwarded {
     vref: Vref,
-    dfe: StrobedDfe<4>,
+    dfe: Dfe<4, Strobed>,
     meter: SnrMeter,
 }
 
@@ -230,18 +245,18 @@ fn after_a_wrong_start<B: Block + Params>() -> B {
 #[derive(Params, Chain)]
 struct WithSequenceDetector {
     #[ami(with(adc.skew_rms(default = 0.01), adc.calibration.gain(default = true)))]
-    dsp: AdcEqualiser<-2, 6, 1, Nrz, FloatingFfe<2, 3>, Interleaved>,
+    dsp: AdcEqualiser<-2, 6, 1, WithFloating<FloatingFfe<2, 3>, Interleaved>>,
     mlsd: Mlsd,
 }
 
 #[test]
 fn a_restart_allocates_nothing() {
-    let dfe = after_a_wrong_start::<TailDfe<3>>();
+    let dfe = after_a_wrong_start::<Dfe<3, WithTail>>();
     assert!(dfe.cdr.lock.restarts > 0);
 
-    let adc = after_a_wrong_start::<AdcEqualiser<-2, 6, 1, Nrz, Floating<1>>>();
-    assert!(adc.lock.restarts > 0);
+    let adc = after_a_wrong_start::<AdcEqualiser<-2, 6, 1, WithFloating<Floating<1>>>>();
+    assert!(adc.cdr.lock.restarts > 0);
 
     let chain = after_a_wrong_start::<WithSequenceDetector>();
-    assert!(chain.dsp.lock.restarts > 0);
+    assert!(chain.dsp.cdr.lock.restarts > 0);
 }

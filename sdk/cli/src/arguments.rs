@@ -6,7 +6,7 @@ use ami_format::ami::VersionChoice;
 use ami_lab::{Models, Rigour, USUAL_TIMEOUT};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
-use crate::flags::{Flags, is_given};
+use crate::flags::Flags;
 
 const PLAN_HELP: &str = "\
 A plan is a TOML file. Its keys are the flags of the commands, and its paths count from its own folder:
@@ -48,12 +48,8 @@ pub fn parse() -> Command {
         .unwrap_or_else(|error| error.exit())
         .command;
 
-    match (&mut command, matches.subcommand()) {
-        (Command::Sim(sim), Some((_, matches))) => sim.place_repeaters(matches),
-        (Command::Package(package), Some((_, matches))) => {
-            package.has_own_rate = is_given(matches, "rate");
-        }
-        _ => {}
+    if let (Command::Sim(sim), Some((_, matches))) = (&mut command, matches.subcommand()) {
+        sim.place_repeaters(matches);
     }
     command
 }
@@ -308,9 +304,6 @@ pub struct Package {
     pub build: Build,
     #[command(flatten)]
     pub rigour: Flags<Rigour>,
-    /// Without it, the kit is checked at the rate of the plan.
-    #[arg(skip)]
-    pub has_own_rate: bool,
     /// The plan that the kit must pass, and whose results go into the guide [default: the project's qualify.toml]
     #[arg(long, value_name = "PLAN.toml")]
     pub plan: Option<PathBuf>,

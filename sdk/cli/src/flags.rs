@@ -94,7 +94,7 @@ impl<S: Keyed> FromArgMatches for Flags<S> {
     }
 }
 
-pub fn is_given(matches: &ArgMatches, key: &str) -> bool {
+fn is_given(matches: &ArgMatches, key: &str) -> bool {
     matches.value_source(key) == Some(clap::parser::ValueSource::CommandLine)
 }
 

@@ -7,6 +7,7 @@ use syn::spanned::Spanned;
 use syn::{DeriveInput, Expr, Field, FieldsNamed, Ident};
 
 use crate::options::{ChainOptions, Control, Options};
+use crate::params::{is_written, rate_table};
 
 /// A field that may be a block. Only the compiler can tell, so each goes through `Member`.
 struct Member<'a> {
@@ -22,7 +23,11 @@ struct Member<'a> {
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     // `derive(Params)` reports attributes that do not parse.
     let options = ChainOptions::of(&input.attrs).unwrap_or_default();
-    let search = options.cost.map(|cost| search(&cost, fields));
+    let search = options.cost.as_ref().map(|cost| search(cost, fields));
+    let rates = (!options.symbol_rates.is_empty()).then(|| {
+        let rates = rate_table(&options.symbol_rates);
+        quote!(init.timing.require_symbol_rate(#rates)?;)
+    });
     let schedule = options.control.as_ref().map(schedule);
     let control = options.control.as_ref().map(control);
 
@@ -31,6 +36,8 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let names: Vec<&String> = members.iter().map(|member| &member.name).collect();
     let functions: Vec<&TokenStream> = members.iter().map(|member| &member.functions).collect();
     let checks = members.iter().filter_map(|member| member.check.as_ref());
+
+    let (starts, runs) = steps(&members, options.is_parallel);
 
     let (generics, arguments, bounds) = input.generics.split_for_impl();
     let chain = &input.ident;
@@ -45,29 +52,17 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
 
                 fn init(&mut self, init: &mut ::ami_sdk::Init) -> ::ami_sdk::Result<()> {
                     #(#checks)*
-                    init.follow(::ami_sdk::Block::chosen_levels(self));
+                    #rates
+                    init.look_ahead(self);
                     #(#functions::set_start(&self.#fields, init);)*
                     #search
                     #schedule
-                    #(
-                        #functions::init(&mut self.#fields, #names, init)?;
-                        #[cfg(ami_sdk_describe)]
-                        if #functions::IS_BLOCK {
-                            ::ami_sdk::__private::probe::show(init.place(), #names, init.matrix());
-                        }
-                    )*
+                    #starts
                     init.require_one_clock(&[#((#names, #functions::reports_ticks(&self.#fields))),*])
                 }
                 fn process(&mut self, wave: &mut [f64], stream: &mut ::ami_sdk::Stream) -> ::ami_sdk::Result<()> {
                     #control
-                    #(#functions::require_held(&self.#fields, #names, stream)?;)*
-                    #(
-                        #functions::process::<Self>(&mut self.#fields, #names, wave, stream)?;
-                        #[cfg(ami_sdk_describe)]
-                        if #functions::IS_BLOCK {
-                            ::ami_sdk::__private::probe::show(stream.place(), #names, wave);
-                        }
-                    )*
+                    #runs
                     Ok(())
                 }
                 fn finish_init(&mut self, _init: &mut ::ami_sdk::Init) {
@@ -79,12 +74,59 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
                 fn chosen_levels(&self) -> ::core::option::Option<usize> {
                     ::core::option::Option::None #(.or(#functions::chosen_levels(&self.#fields)))*
                 }
+                fn full_scale(&self) -> ::core::option::Option<f64> {
+                    ::core::option::Option::None #(.or(#functions::full_scale(&self.#fields)))*
+                }
+                fn settling_ui(&self) -> u32 {
+                    0u32 #(.saturating_add(#functions::settling_ui(&self.#fields) + #functions::reset_ui(&self.#fields)))*
+                }
                 fn reports_ticks(&self) -> bool {
                     false #(|| #functions::reports_ticks(&self.#fields))*
                 }
             }
         };
     }
+}
+
+/// What `init` and `process` do with the members: one after another, or each on a copy of the input.
+fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
+    let mut starts = TokenStream::new();
+    let mut runs = TokenStream::new();
+
+    for Member { field, name, functions, .. } in members {
+        let start = quote! {
+            #functions::init(&mut self.#field, #name, init)?;
+            #[cfg(ami_sdk_describe)]
+            if #functions::IS_BLOCK {
+                ::ami_sdk::__private::probe::show(init.place(), #name, init.matrix());
+            }
+        };
+        let run = quote! {
+            #functions::process::<Self>(&mut self.#field, #name, wave, stream)?;
+            #[cfg(ami_sdk_describe)]
+            if #functions::IS_BLOCK {
+                ::ami_sdk::__private::probe::show(stream.place(), #name, wave);
+            }
+        };
+        if is_parallel {
+            starts.extend(quote! {
+                if #functions::IS_BLOCK {
+                    #start
+                    sum.add(init, #name, #functions::reports_ticks(&self.#field))?;
+                }
+            });
+            runs.extend(quote!(if #functions::IS_BLOCK { #run sum.add(wave); }));
+        } else {
+            starts.extend(start);
+            runs.extend(run);
+        }
+    }
+
+    if is_parallel {
+        starts = quote!(let mut sum = ::ami_sdk::__private::ImpulseSum::new(init); #starts sum.finish(init););
+        runs = quote!(let mut sum = ::ami_sdk::__private::WaveSum::new(wave, stream); #runs sum.finish(wave, stream););
+    }
+    (starts, runs)
 }
 
 /// The start of `init` under `#[ami(search)]`.
@@ -97,7 +139,7 @@ fn search(cost: &Expr, fields: &FieldsNamed) -> TokenStream {
 
     let copies = fields.named.iter().map(copy);
     quote! {
-        if !init.is_searched() && init.start() == ::ami_sdk::blocks::Start::Solved {
+        if !init.is_searched() && init.start == ::ami_sdk::blocks::Start::Solved {
             return init.search(self, |chain: &Self| Self { #(#copies),* }, #cost);
         }
     }
@@ -115,7 +157,7 @@ fn control(Control { function, every_ui }: &Control) -> TokenStream {
 fn member(field: &Field) -> Option<Member<'_>> {
     let options = Options::of(&field.attrs).ok()?;
     let is_fact = |usage: &Ident| usage == "Info" || usage == "Dep";
-    if options.reserved.is_some() || options.usage.as_ref().is_some_and(is_fact) {
+    if is_written(&field.ty) || options.reserved.is_some() || options.usage.as_ref().is_some_and(is_fact) {
         return None;
     }
 

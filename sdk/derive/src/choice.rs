@@ -5,7 +5,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{DataEnum, DeriveInput, Error, Fields, LitStr, Result, Variant};
 
-use crate::options::doc_comment;
+use crate::options::{Options, doc_comment};
 
 pub fn expand(input: &DeriveInput, data: &DataEnum) -> Result<TokenStream> {
     let name = &input.ident;
@@ -74,6 +74,8 @@ pub fn expand(input: &DeriveInput, data: &DataEnum) -> Result<TokenStream> {
         };
         labels.iter().zip(&tips).map(parts).collect()
     };
+    let is_constant = Options::of(&input.attrs)?.key("constant").is_some();
+    let constant = is_constant.then(|| quote!(.constant()));
     Ok(quote! {
         #[allow(clippy::all)]
         const _: () = {
@@ -83,7 +85,8 @@ pub fn expand(input: &DeriveInput, data: &DataEnum) -> Result<TokenStream> {
             impl __params::Field for #name {
                 fn declare() -> __params::Node {
                     use __ami::Value;
-                    __params::Node::choice(#description, ::std::vec![#(#entries),*], #default)
+                    let list = __params::Node::choice(#description, ::std::vec![#(#entries),*], #default);
+                    __params::Declare::<Self>::group(list) #constant .finish()
                 }
                 fn read(reader: &mut __params::Reader) -> Self {
                     let value = reader.value();

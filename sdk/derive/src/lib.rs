@@ -4,8 +4,10 @@
 
 mod chain;
 mod choice;
+mod generic;
 mod options;
 mod params;
+mod parts;
 mod tables;
 mod validate;
 
@@ -36,6 +38,24 @@ pub fn derive_chain(input: TokenStream) -> TokenStream {
         .map_or_else(Error::into_compile_error, |fields| {
             chain::expand(&input, fields)
         })
+        .into()
+}
+
+/// Makes a struct the list of the parts in which a block differs from the usual ones.
+#[proc_macro_derive(Parts, attributes(ami))]
+pub fn derive_parts(input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    named_fields(&input)
+        .map_or_else(Error::into_compile_error, |fields| parts::expand(&input, fields))
+        .into()
+}
+
+/// `Clone` and `Debug` for a struct whose fields have them, whether or not its type parameters do.
+#[proc_macro_derive(CloneAndDebug)]
+pub fn derive_clone_and_debug(input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    named_fields(&input)
+        .map_or_else(Error::into_compile_error, |fields| generic::expand(&input, fields))
         .into()
 }
 

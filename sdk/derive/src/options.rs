@@ -4,12 +4,13 @@ use ami_format::wording::{nearest, one_of};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
 use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
 use syn::{
     Attribute, Error, Expr, ExprLit, Ident, Lit, LitStr, Meta, RangeLimits, Result, Token, token,
 };
 
 /// Each option, with an example of it.
-const OPTIONS: [(&str, &str); 18] = [
+const OPTIONS: [(&str, &str); 22] = [
     ("default", "default = 0.5"),
     ("range", "range = 0.0..=1.0"),
     ("ranges", "ranges = [-0.2..=0.0, 0.5..=1.0]"),
@@ -26,12 +27,21 @@ const OPTIONS: [(&str, &str); 18] = [
     ("description", "description = \"Flat gain.\""),
     ("hide", "hide"),
     ("shared", "shared"),
+    ("safeguard", "safeguard"),
+    ("constant", "constant"),
+    ("side", "side = Rx"),
+    ("takes", "takes = Rx_Rj"),
     ("skip", "skip"),
     ("with", "with(gain_db(default = 3.0))"),
 ];
 
 const CONTROL_EXAMPLE: &str = "control = start_up, every_ui = 64";
-const CHAIN_OPTIONS: [(&str, &str); 3] = [
+const SHOW_EXAMPLE: &str = "show(ctle.mode, dfe.taps)";
+const RATES_EXAMPLE: &str = "symbol_rates = [16e9, 25e9..=32e9]";
+const CHAIN_OPTIONS: [(&str, &str); 6] = [
+    ("parallel", "parallel"),
+    ("show", SHOW_EXAMPLE),
+    ("symbol_rates", RATES_EXAMPLE),
     ("search", "search"),
     ("control", CONTROL_EXAMPLE),
     ("every_ui", CONTROL_EXAMPLE),
@@ -66,6 +76,8 @@ pub struct Options {
     pub types: Vec<Ident>,
     pub rename: Option<LitStr>,
     pub reserved: Option<Ident>,
+    pub side: Option<Ident>,
+    pub takes: Option<Ident>,
     pub hide: Option<Expr>,
     pub with: Vec<(Ident, Options)>,
 }
@@ -126,9 +138,8 @@ impl Options {
                 Ok(())
             });
         }
-        self.parse_value(key, meta).map_err(|error| {
-            Error::new(error.span(), format!("{error}; write it like `{example}`"))
-        })
+        self.parse_value(key, meta)
+            .map_err(|error| like(error, example))
     }
 
     /// What follows a field's name in `with`: its options in parentheses, or a dot and a field of its own.
@@ -148,7 +159,7 @@ impl Options {
             self.hide = Some(syn::parse_quote!(true));
             return Ok(());
         }
-        if key == "skip" || key == "shared" {
+        if ["skip", "shared", "safeguard", "constant"].iter().any(|flag| key == flag) {
             return if meta.input.peek(Token![=]) {
                 Err(meta.error("it takes no value"))
             } else {
@@ -173,6 +184,10 @@ impl Options {
             }
             "type" => self.types = vec![type_name(input)?],
             "rename" => self.rename = Some(input.parse()?),
+            "side" => self.side = Some(selection(input, &["Tx", "Rx"])?),
+            "takes" => {
+                self.takes = Some(selection(input, &["Rx_Rj", "Rx_Dj", "Rx_Sj", "Rx_DCD"])?)
+            }
             "reserved" => self.reserved = Some(input.parse()?),
             _ => self.description = Some(input.parse::<LitStr>()?.value()),
         }
@@ -186,6 +201,12 @@ pub struct ChainOptions {
     /// The cost function of `search`.
     pub cost: Option<Expr>,
     pub control: Option<Control>,
+    pub is_parallel: bool,
+    /// The dotted paths that a customer sees, if they are listed.
+    pub shown: Option<Vec<Vec<Ident>>>,
+    pub symbol_rates: Vec<Bounds>,
+    /// A function that changes the finished declaration, for a block whose type parameters do.
+    pub declare: Option<Expr>,
 }
 
 pub struct Control {
@@ -195,7 +216,7 @@ pub struct Control {
 
 impl ChainOptions {
     pub fn of(attributes: &[Attribute]) -> Result<Self> {
-        let mut cost = None;
+        let mut options = Self::default();
         let mut function: Option<Expr> = None;
         let mut every_ui = None;
 
@@ -206,15 +227,25 @@ impl ChainOptions {
             attribute.parse_nested_meta(|meta| {
                 let has_value = meta.input.peek(Token![=]);
                 match &*meta.path.require_ident()?.to_string() {
-                    "search" if has_value => cost = Some(meta.value()?.parse()?),
-                    "search" => cost = Some(syn::parse_quote!(::ami_sdk::Init::lack_of_snr)),
+                    "search" if has_value => options.cost = Some(meta.value()?.parse()?),
+                    "search" => options.cost = Some(syn::parse_quote!(::ami_sdk::Init::lack_of_snr)),
+                    "parallel" => options.is_parallel = true,
+                    "declare" => options.declare = Some(meta.value()?.parse()?),
+                    "show" => {
+                        let paths = paths(meta.input).map_err(|error| like(error, SHOW_EXAMPLE))?;
+                        options.shown.get_or_insert_default().extend(paths);
+                    }
+                    "symbol_rates" => {
+                        let rates = meta.value().and_then(symbol_rates);
+                        options.symbol_rates = rates.map_err(|error| like(error, RATES_EXAMPLE))?;
+                    }
                     "control" if has_value => function = Some(meta.value()?.parse()?),
                     "every_ui" if has_value => every_ui = Some(meta.value()?.parse()?),
                     "control" | "every_ui" => {
                         return Err(meta.error(format!("it needs a value; write `{CONTROL_EXAMPLE}`")));
                     }
                     _ => {
-                        let message = "`#[ami(...)]` belongs on a field; move it to one. A chain itself takes `search`, `control` and `every_ui`";
+                        let message = "`#[ami(...)]` belongs on a field; move it to one. A chain itself takes `search`, `show`, `symbol_rates`, `parallel`, `control` and `every_ui`";
                         return Err(Error::new_spanned(attribute, message));
                     }
                 }
@@ -222,7 +253,7 @@ impl ChainOptions {
             })?;
         }
 
-        let control = match (function, every_ui) {
+        options.control = match (function, every_ui) {
             (Some(function), Some(every_ui)) => Some(Control { function, every_ui }),
             (None, None) => None,
             (Some(lone), None) | (None, Some(lone)) => {
@@ -231,7 +262,45 @@ impl ChainOptions {
                 return Err(Error::new_spanned(lone, message));
             }
         };
-        Ok(Self { cost, control })
+        Ok(options)
+    }
+
+    /// Whether any of them does nothing without `derive(Chain)`.
+    pub fn need_a_chain(&self) -> bool {
+        self.cost.is_some()
+            || self.control.is_some()
+            || self.is_parallel
+            || !self.symbol_rates.is_empty()
+    }
+}
+
+fn like(error: Error, example: &str) -> Error {
+    Error::new(error.span(), format!("{error}; write it like `{example}`"))
+}
+
+fn paths(input: ParseStream) -> Result<Vec<Vec<Ident>>> {
+    let content;
+    syn::parenthesized!(content in input);
+    let path = |input: ParseStream| {
+        let names = Punctuated::<Ident, Token![.]>::parse_separated_nonempty(input)?;
+        Ok(names.into_iter().collect())
+    };
+    Ok(content.parse_terminated(path, Token![,])?.into_iter().collect())
+}
+
+/// One rate or range, or a list of them.
+fn symbol_rates(input: ParseStream) -> Result<Vec<Bounds>> {
+    let rate = |rate: Expr| match rate {
+        Expr::Range(_) => bounds_of(rate),
+        _ => Ok(Bounds {
+            min: rate.clone(),
+            max: rate,
+        }),
+    };
+    match input.parse()? {
+        Expr::Array(list) if list.elems.is_empty() => Err(Error::new_spanned(list, "it needs a rate")),
+        Expr::Array(list) => list.elems.into_iter().map(rate).collect(),
+        one => Ok(vec![rate(one)?]),
     }
 }
 
@@ -252,7 +321,11 @@ fn listed<T>(
 }
 
 fn bounds(input: ParseStream) -> Result<Bounds> {
-    match input.parse()? {
+    bounds_of(input.parse()?)
+}
+
+fn bounds_of(range: Expr) -> Result<Bounds> {
+    match range {
         Expr::Range(syn::ExprRange {
             start: Some(min),
             end: Some(max),

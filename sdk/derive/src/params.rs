@@ -5,32 +5,41 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
-use syn::{DeriveInput, Error, Expr, Field, FieldsNamed, Ident, Result};
+use syn::{DeriveInput, Error, Expr, Field, FieldsNamed, Ident, Result, Type};
 
-use crate::options::{ChainOptions, Options, doc_comment};
+use crate::options::{Bounds, ChainOptions, Options, doc_comment};
 use crate::validate::{is_name, literal_number, plain_type};
 
 /// Reports the mistakes of all fields at once, and still implements the traits, so that no other error follows.
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
-    let (mut declarations, mut reads, mut writes, mut beside) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut names, mut clocks) = (Vec::new(), Vec::new());
-    match ChainOptions::of(&input.attrs) {
-        // Without derive(Chain) the attribute would do nothing, and this says so.
-        Ok(options)
-            if (options.cost.is_some() || options.control.is_some())
-                && input.generics.params.is_empty() =>
-        {
-            let name = &input.ident;
-            beside.push(quote!(const _: bool = <#name as ::ami_sdk::Block>::PASSES_NON_FINITE;));
-        }
-        Ok(_) => {}
-        Err(error) => beside.push(error.into_compile_error()),
+    let mut declarations = Vec::new();
+    let mut reads = Vec::new();
+    let mut writes = Vec::new();
+    let mut watches = Vec::new();
+    let mut beside = Vec::new();
+    let mut names = Vec::new();
+    let mut takes_clock = Vec::new();
+    let mut reports_clock = Vec::new();
+    let mut written = None;
+
+    let name = &input.ident;
+    let whole = ChainOptions::of(&input.attrs).unwrap_or_else(|error| {
+        beside.push(error.into_compile_error());
+        ChainOptions::default()
+    });
+    if whole.need_a_chain() && input.generics.params.is_empty() {
+        beside.push(quote!(const _: bool = <#name as ::ami_sdk::Block>::PASSES_NON_FINITE;));
     }
+    beside.extend(whole.symbol_rates.iter().filter_map(implausible_rates));
+
     for field in &fields.named {
         let (Some(ident), kind) = (&field.ident, &field.ty) else {
             continue;
         };
+        if is_written(kind) {
+            written = Some(ident);
+            continue;
+        }
         let options = checked_options(field, ident, &mut names).unwrap_or_else(|error| {
             beside.push(error.into_compile_error());
             Options::default()
@@ -45,16 +54,46 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
         writes.push(
             quote_spanned!(kind.span()=> <#kind as __params::Field>::write(&self.#ident, sink);),
         );
-        let takes_clock = options.reserves(Name::Rx_Use_Clock_Input.text());
-        clocks.push(
-            quote_spanned!(kind.span()=> #takes_clock || <#kind as __params::Field>::TAKES_CLOCK),
+        watches.push(
+            quote_spanned!(kind.span()=> <#kind as __params::Field>::watch(&mut self.#ident, watcher);),
+        );
+        let takes = options.reserves(Name::Rx_Use_Clock_Input.text());
+        takes_clock
+            .push(quote_spanned!(kind.span()=> #takes || <#kind as __params::Field>::TAKES_CLOCK));
+        let reports = options.reserves(Name::Rx_Clock_PDF.text());
+        reports_clock.push(
+            quote_spanned!(kind.span()=> #reports || <#kind as __params::Field>::REPORTS_CLOCK),
         );
         beside.extend(
             constant_range_check(field, &options).filter(|_| input.generics.params.is_empty()),
         );
     }
-    let (name, description) = (&input.ident, doc_comment(&input.attrs).unwrap_or_default());
+
+    // The rates are one more leaf, which no field holds.
+    let mut read_rates = None;
+    if !whole.symbol_rates.is_empty() {
+        let rates = rate_table(&whole.symbol_rates);
+        declarations.push(quote!(__params::symbol_rates(#rates)));
+        read_rates = Some(quote!(reader.value();));
+        writes.push(quote!(sink.leaf();));
+        watches.push(quote!(<f64 as __params::Field>::watch(&mut 0.0, watcher);));
+    }
+
+    let description = doc_comment(&input.attrs).unwrap_or_default();
+    let branch = quote!(__params::Node::branch(#description, ::std::vec![#(#declarations),*]));
+    let declaration = whole_declaration(branch, &whole);
+    let has_control = whole.control.is_some();
     let (generics, arguments, bounds) = input.generics.split_for_impl();
+    reads.extend(written.map(|field| quote!(#field: __params::Written::since(reader, first))));
+    beside.extend(written.map(|field| {
+        quote! {
+            impl #generics __params::Watched for #name #arguments #bounds {
+                fn written(&mut self) -> &mut __params::Written {
+                    &mut self.#field
+                }
+            }
+        }
+    }));
     quote! {
         #[allow(unused_variables, clippy::all)]
         const _: () = {
@@ -62,20 +101,76 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
             #(#beside)*
             impl #generics __params::Params for #name #arguments #bounds {}
             impl #generics __params::Field for #name #arguments #bounds {
-                const TAKES_CLOCK: bool = false #(|| #clocks)*;
+                const TAKES_CLOCK: bool = false #(|| #takes_clock)*;
+                const REPORTS_CLOCK: bool = false #(|| #reports_clock)*;
+                const HAS_CONTROL: bool = #has_control;
 
                 fn declare() -> __params::Node {
-                    __params::Node::branch(#description, ::std::vec![#(#declarations),*])
+                    #declaration
                 }
                 fn read(reader: &mut __params::Reader) -> Self {
-                    Self { #(#reads),* }
+                    let first = reader.position();
+                    let fields = Self { #(#reads),* };
+                    #read_rates
+                    fields
                 }
                 fn write(&self, sink: &mut dyn __params::Sink) {
                     #(#writes)*
                 }
+                fn watch(&mut self, watcher: &mut __params::Watcher) {
+                    #(#watches)*
+                }
             }
         };
     }
+}
+
+/// Whether this is the field that notices what is written to the others.
+pub fn is_written(kind: &Type) -> bool {
+    let Type::Path(kind) = kind else {
+        return false;
+    };
+    kind.path.segments.last().is_some_and(|last| last.ident == "Written")
+}
+
+/// Applies the options above the struct to the `branch` of its fields.
+fn whole_declaration(branch: TokenStream, options: &ChainOptions) -> TokenStream {
+    let mut whole = quote!(__params::Declare::<Self>::group(#branch));
+    if let Some(function) = &options.declare {
+        whole = quote!(#function(#whole));
+    }
+    if let Some(paths) = &options.shown {
+        let shown = paths.iter().map(|path| shown(path));
+        whole = quote!(#whole #(#shown)* .hide_unlisted());
+    }
+    quote!(#whole.finish())
+}
+
+fn shown(path: &[Ident]) -> TokenStream {
+    let [field, rest @ ..] = path else {
+        return quote!(.listed());
+    };
+    let name = field.unraw().to_string();
+    let rest = shown(rest);
+    quote_spanned!(field.span()=> .with(#name, |parent| &parent.#field, |child| child.hide_if(false) #rest))
+}
+
+/// As `[(lowest, highest), ...]`.
+pub fn rate_table(rates: &[Bounds]) -> TokenStream {
+    let row = |rates: &Bounds| {
+        let [lowest, highest] = [&rates.min, &rates.max].map(float);
+        quote!((#lowest, #highest))
+    };
+    let rows = rates.iter().map(row);
+    quote!(&[#(#rows),*])
+}
+
+fn implausible_rates(rates: &Bounds) -> Option<TokenStream> {
+    let lowest = literal_number(&rates.min)?;
+    let highest = literal_number(&rates.max)?;
+    let message = "give symbols per second, the lower end first, as in 25e9..=32e9";
+    (lowest < 1e6 || highest < lowest)
+        .then(|| Error::new_spanned(&rates.min, message).into_compile_error())
 }
 
 fn checked_options(field: &Field, ident: &Ident, names: &mut Vec<String>) -> Result<Options> {
@@ -106,7 +201,7 @@ fn checked_options(field: &Field, ident: &Ident, names: &mut Vec<String>) -> Res
 }
 
 /// The calls on a `Declare` that apply the options. Each carries the span of its value, where a type error belongs.
-fn changes(options: &Options) -> TokenStream {
+pub fn changes(options: &Options) -> TokenStream {
     let mut calls = TokenStream::new();
     let mut call = |tokens: Option<TokenStream>| calls.extend(tokens);
     call(
@@ -116,6 +211,11 @@ fn changes(options: &Options) -> TokenStream {
             .map(|text| quote!(.description(#text))),
     );
     call(options.key("shared").map(|_| quote!(.shared())));
+    call(options.key("safeguard").map(|_| quote!(.safeguard())));
+    call(options.key("constant").map(|_| quote!(.constant())));
+    call(options.side.as_ref().map(|side| quote!(.side(__ami::Role::#side))));
+    let takes = options.takes.as_ref().map(Ident::to_string);
+    call(takes.map(|budget| quote!(.takes(::core::option::Option::Some(#budget)))));
     call(options.rename.as_ref().map(|name| quote!(.rename(#name))));
     call(
         options

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use ami_format::fitted::{self, Filter};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{DeriveInput, Error, LitStr};
+use syn::{DeriveInput, Error, LitInt, LitStr};
 
 const CORNERS: [&str; 3] = ["typ", "slow", "fast"];
 const EXAMPLE: &str = "#[ami(typ = \"table.csv\", slow = \"slow.csv\", fast = \"fast.csv\")]";
@@ -21,6 +21,7 @@ struct Options {
     /// For each corner.
     files: [Option<LitStr>; 3],
     are_read_at_init: bool,
+    slices: Option<LitInt>,
 }
 
 /// A mistake still implements the traits, so that no other error follows.
@@ -61,8 +62,9 @@ fn options(input: &DeriveInput) -> syn::Result<Options> {
                 }
                 Some(corner) => options.files[corner] = Some(meta.value()?.parse()?),
                 None if meta.path.is_ident("supporting_files") => options.are_read_at_init = true,
+                None if meta.path.is_ident("slices") => options.slices = Some(meta.value()?.parse()?),
                 None => {
-                    return Err(meta.error("the options are typ, slow, fast and supporting_files"));
+                    return Err(meta.error("the options are typ, slow, fast, supporting_files and, for a CTLE, slices"));
                 }
             }
             Ok(())
@@ -82,6 +84,7 @@ fn items(input: &DeriveInput, kind: Kind) -> syn::Result<TokenStream> {
     let Options {
         files,
         are_read_at_init,
+        slices,
     } = options(input)?;
     let (mut arms, mut paths, mut settings) = (Vec::new(), Vec::new(), None);
 
@@ -114,11 +117,14 @@ fn items(input: &DeriveInput, kind: Kind) -> syn::Result<TokenStream> {
     }
     arms.reverse();
 
+    let rows = settings.unwrap_or(0);
+    let slices = slices.map_or(Ok(1), |slices| slice_count(&slices, rows, kind))?;
     let has_corner = files.iter().map(Option::is_some);
     let supporting = files.iter().flatten().filter(|_| are_read_at_init);
     Ok(quote! {
         const HAS_CORNER: [bool; 3] = [#(#has_corner),*];
-        const SETTINGS: usize = #settings;
+        const ROWS: usize = #rows;
+        const SLICES: usize = #slices;
         const SUPPORTING_FILES: &'static [&'static str] = &[#(#supporting),*];
 
         fn rows(corner: usize, _folder: &str) -> ::ami_sdk::Result<::std::vec::Vec<Self::Row>> {
@@ -127,6 +133,18 @@ fn items(input: &DeriveInput, kind: Kind) -> syn::Result<TokenStream> {
             match corner { #(#arms),* }
         }
     })
+}
+
+fn slice_count(slices: &LitInt, rows: usize, kind: Kind) -> syn::Result<usize> {
+    let count: usize = slices.base10_parse()?;
+    if kind != Kind::Filters {
+        return Err(Error::new(slices.span(), "only a CTLE has slices; remove this"));
+    }
+    if count == 0 || !rows.is_multiple_of(count) {
+        let message = format!("the table's {rows} rows do not make {count} equal slices; give each slice all its settings");
+        return Err(Error::new(slices.span(), message));
+    }
+    Ok(count)
 }
 
 fn fault(file: &LitStr, cause: &str) -> Error {

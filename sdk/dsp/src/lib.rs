@@ -14,7 +14,7 @@ pub mod parts;
 pub mod solve;
 
 pub use context::{
-    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Search, Stream, Symbol, Timing,
+    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Search, Stream, Sampling, Symbol, Timing, Watched, Written,
     require_finite,
 };
 
@@ -23,8 +23,8 @@ pub mod __private {
     pub use ami_format::fitted::Filter;
     pub use ami_format::{ami, params};
 
-    pub use crate::blocks::fitted::{Tables, curve_in, filters_in};
-    pub use crate::context::{ClockKind, Forwarded, Member, NoBlock, Place};
+    pub use crate::blocks::tables::{Tables, curve_in, filters_in};
+    pub use crate::context::{ClockKind, CloneAndDebug, Forwarded, ImpulseSum, Member, NoBlock, Place, WaveSum};
     pub use crate::kernel::{first_non_finite, instruction_set};
     pub use crate::solve::mmse::Problem;
     pub use crate::solve::search::copy_for_search;

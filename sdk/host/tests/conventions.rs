@@ -3,15 +3,17 @@
 use ami_format::ami::conventions::{Convention, Conventions};
 use ami_format::params::Schema;
 use ami_host::{End, Link, WarningCode};
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
-type Jittered = Clock<LinearMuellerMuller, ProportionalIntegral, (), JitteredSampler>;
+#[derive(Parts)]
+struct Jittered {
+    sampler: JitteredSampler,
+}
 
 #[derive(Params, Chain)]
 struct Receiver {
     hiss: PadNoise,
-    #[ami(with(lock(hide = false), clipped(hide = false)))]
-    back: AdcEqualiser<-1, 2, 1, Nrz, (), Converter, Jittered>,
+    back: AdcEqualiser<-1, 2, 1, Nrz>,
 }
 
 export_model!(Rx<Receiver>);
@@ -19,15 +21,15 @@ export_model!(Rx<Receiver>);
 struct Silicon;
 
 impl CtleSettings for Silicon {
-    const SETTINGS: &[Transfer<'_>] = &[];
+    const SETTINGS: &[Transfer<'_>] = &[Transfer::FLAT];
 }
 
 impl Protocol for Silicon {
     const NAME: &str = "test_1";
     const INTERVAL_UI: u32 = 1024;
     const BUDGET_UI: u32 = 4096;
-    type Request = ExpectedNoise;
-    type Reply = ExpectedNoise;
+    type Request = Vga;
+    type Reply = Vga;
 }
 
 #[derive(Params)]
@@ -37,7 +39,6 @@ struct Others {
     c: TableCtle<Silicon>,
     d: TxNoise,
     e: TxTraining<Silicon>,
-    f: ExpectedTxNoise,
 }
 
 /// The sampler and the converter of an author's own block.
@@ -56,20 +57,21 @@ fn each_convention_is_found_in_its_block_and_nowhere_else() {
     use Convention::*;
     let both = [of::<Receiver>(), of::<Others>()];
     for (convention, expected) in [
-        (Locked, "back.lock.locked"),
-        (Restarts, "back.lock.restarts"),
+        (Locked, "back.cdr.lock.locked"),
+        (Restarts, "back.cdr.lock.restarts"),
         (Clipped, "back.clipped"),
         (PadNoiseIncluded, "hiss.included"),
-        (SamplerRj, "back.sampler.rj"),
-        (SamplerDj, "back.sampler.dj"),
-        (SamplerDcd, "back.sampler.dcd"),
+        (SamplerRj, "back.cdr.sampler.rj"),
+        (SamplerDj, "back.cdr.sampler.dj"),
+        (SamplerSj, "back.cdr.sampler.sj"),
+        (SamplerDcd, "back.cdr.sampler.dcd"),
         (CtleSetting, "a.peaking_db b.g_dc b.g_dc2 c.setting"),
-        (Mode, "back.mode a.mode b.mode c.mode"),
+        (Mode, "back.mode back.cdr.mode a.mode b.mode c.mode"),
         (ExternalNoise, "hiss.external"),
-        (Sndr, "d.sndr_db f.sndr_db"),
+        (Sndr, "d.sndr_db"),
         (TxNoiseIncluded, "d.included"),
         (TapsBeforeNoise, "d.ffe_taps"),
-        (PartnerTaps, "f.ffe_taps"),
+        (PartnerTaps, "d.ffe_taps"),
         (TrainingStatus, "e.status"),
     ] {
         let found: Vec<&str> = both.iter().flat_map(|all| all.paths(convention)).collect();
@@ -81,7 +83,7 @@ fn each_convention_is_found_in_its_block_and_nowhere_else() {
 fn only_a_sampler_beside_an_adc_takes_the_budgets() {
     #[derive(Params)]
     struct Analog {
-        clock: Cdr<Nrz, Jittered>,
+        clock: Cdr<Jittered>,
         elsewhere: Converter,
     }
 
@@ -93,7 +95,7 @@ fn only_a_sampler_beside_an_adc_takes_the_budgets() {
 fn a_link_acts_on_them() {
     let link = Link::new(28e9).rx(AMI_MODEL).symbols(5000);
     let quiet = link.clone().set("rx.Rx_Dj", "0.01UI").run().unwrap();
-    assert!(quiet.notes.concat().contains("its own back.sampler.dj"));
+    assert!(quiet.notes.concat().contains("its own back.cdr.sampler.dj"));
     assert_eq!(quiet.model(End::Rx).unwrap().remarks, [""; 0]);
 
     let overdriven = link.set("rx.back.adc.full_scale", 0.05);

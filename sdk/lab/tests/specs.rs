@@ -25,7 +25,7 @@ fn a_study_refuses_what_the_command_would() {
 
     let mut check = Check::default();
     assert!(lab.check(&[""; 0], &check).is_err());
-    check.rigour.rate = 0.0;
+    check.rigour.rate = Some(0.0);
     let error = lab.check(&["a.ibs"], &check).unwrap_err();
     assert!(error.to_string().contains("‹rate›"));
 }

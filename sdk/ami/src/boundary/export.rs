@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering;
 
 use ami_format::ParamsError;
 use ami_format::ami::Role;
-use ami_format::ami::{AmiFile, description};
+use ami_format::ami::reserved::Name;
+use ami_format::ami::{AmiFile, Parameter, Type, Value, description};
 use ami_format::params::Schema;
 use once_cell::sync::OnceCell;
 
@@ -262,7 +263,7 @@ impl Exported {
 
 #[cold]
 pub(crate) fn schema<E: Export>() -> Result<Schema, ParamsError> {
-    Schema::new::<<E::Model as Model>::Params>(E::NAME)
+    Schema::for_role::<<E::Model as Model>::Params>(E::NAME, Some(E::Model::ROLE))
 }
 
 fn ami_file<E: Export>() -> Result<AmiFile, ParamsError> {
@@ -274,8 +275,35 @@ fn ami_file<E: Export>() -> Result<AmiFile, ParamsError> {
         None if E::RESOLVES => Err(ParamsError::Declaration(
             "it is exported with `resolve`, but no field has `usage = Dep`".into(),
         )),
-        _ => Ok(schema.ami_file(E::KIND != Kind::GetWaveOnly, E::KIND != Kind::InitOnly)),
+        _ => {
+            let mut file = schema.ami_file(E::KIND != Kind::GetWaveOnly, E::KIND != Kind::InitOnly);
+            file.reserved.extend(safeguards::<E>(&schema)?);
+            Ok(file)
+        }
     }
+}
+
+/// The reserved parameters that a chain declares unless its author has. Only the .ami file has them.
+fn safeguards<E: Export>(schema: &Schema) -> Result<Vec<Parameter>, ParamsError> {
+    const AGGRESSORS: u32 = 64;
+    let defaults = schema.read("", &mut Vec::new())?;
+    let Some(settling_ui) = E::Model::settling_ui(&defaults) else {
+        return Ok(Vec::new());
+    };
+
+    let rows = [
+        (Name::Max_Init_Aggressors, AGGRESSORS, Kind::GetWaveOnly, "Crosstalk responses that Init accepts."),
+        (Name::Ignore_Bits, settling_ui, Kind::InitOnly, "Symbols that the model needs to settle."),
+    ];
+    let mut parameters = Vec::new();
+    for (name, count, needless_for, description) in rows {
+        if count > 0 && E::KIND != needless_for && !schema.declares(name) {
+            let mut parameter = Parameter::info(name.text(), Type::Integer, Value::Number(count.into()));
+            parameter.description = description.into();
+            parameters.push(parameter);
+        }
+    }
+    Ok(parameters)
 }
 
 /// The model's description, or the mistake in its declaration. The text is never freed.

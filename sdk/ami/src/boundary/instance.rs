@@ -112,6 +112,7 @@ impl<E: Export> Instance<E> {
         };
 
         let mut init = Init::new(matrix, rows, timing, log);
+        init.role = E::Model::ROLE;
         init.require_finite("the simulator sent")
             .map_err(|error| error.to_string())?;
         let model = guard(|| E::Model::init(params, &mut init).map_err(|error| error.to_string()));
@@ -120,6 +121,9 @@ impl<E: Export> Instance<E> {
             .map_err(|error| error.to_string())?;
 
         let mut stream = init.stream();
+        if <E::Model as Model>::Params::HAS_CONTROL {
+            stream.watch(params, schema.written());
+        }
         if Self::TAKES_CLOCK {
             stream.forwarded_mut().kind = clock_kind;
         }

@@ -27,7 +27,7 @@ pub(super) struct Session {
     #[ami(reserved = BCI_State)]
     pub state: State,
     /// How training stands, in words.
-    #[ami(usage = Out, default = "off")]
+    #[ami(usage = Out, safeguard, default = "off")]
     status: String,
     #[ami(skip)]
     line: Option<Line>,

@@ -1,6 +1,6 @@
 //! A chain's control function, and its plain fields.
 
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
 use crate::link::{LINK, Link, bits};
 
@@ -10,13 +10,23 @@ enum Gear {
     Slow,
 }
 
+#[derive(Parts)]
+struct Silicon<R: AdaptationRule, T: TailTap> {
+    detector: Alexander,
+    filter: Voting,
+    interpolator: Interpolator<64>,
+    rule: R,
+    dac: Dac<7>,
+    tail: T,
+}
+
 #[derive(Params, Chain)]
 #[ami(control = firmware, every_ui = 50)]
 struct Receiver {
     #[ami(with(mode(default = Mode::Fixed)))]
     ctle: Ctle,
     agc: Agc,
-    dfe: Dfe<3, Nrz, Clock<Alexander, Voting, Interpolator<64>>, Damped<SignSign>, Dac<7>, Tail>,
+    dfe: Dfe<3, Silicon<Damped<SignSign>, Tail>>,
     gear: Gear,
     #[ami(default = 1.5)]
     peaking_step: f64,
@@ -114,7 +124,7 @@ fn a_later_block_reads_the_symbols_that_were_just_decided() {
 #[ami(control = write_one_field, every_ui = 64)]
 struct Written {
     start: Start,
-    dfe: Dfe<3, Nrz, Clock<Alexander, Voting, Interpolator<64>>, SignSign, Dac<7>>,
+    dfe: Dfe<3, Silicon<SignSign, ()>>,
     field: String,
 }
 

@@ -1,6 +1,7 @@
 //! Runs a block on a channel whose cursors are known.
 
-use ami_sdk::prelude::*;
+use ami_sdk::Timing;
+use ami_sdk::{parts::*, prelude::*};
 
 pub const RATE: f64 = 28e9;
 pub const NRZ: &[f64] = &[-0.5, 0.5];
@@ -88,6 +89,27 @@ impl Link<'_> {
             log,
         }
     }
+}
+
+#[derive(Parts)]
+pub struct WithDetector<D: PhaseDetector> {
+    detector: D,
+}
+
+#[derive(Parts)]
+pub struct WithDac {
+    dac: Dac<7>,
+}
+
+#[derive(Parts)]
+pub struct WithTail {
+    tail: Tail,
+}
+
+#[derive(Parts)]
+pub struct WithFloatingTap<S: Slicer> {
+    slicer: S,
+    floating: Floating<1>,
 }
 
 pub struct Running<B> {

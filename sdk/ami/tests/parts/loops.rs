@@ -2,11 +2,25 @@
 
 use std::f64::consts::TAU;
 
-use ami_sdk::prelude::*;
+use ami_sdk::Pulse;
+use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{LINK, Link, spread};
+use crate::link::{WithDac, LINK, Link, spread};
 
-type DigitalCdr = Cdr<Nrz, Clock<Alexander, Voting, Interpolator<64>>>;
+#[derive(Parts)]
+struct Digital {
+    detector: Alexander,
+    filter: Voting,
+    interpolator: Interpolator<64>,
+}
+
+#[derive(Parts)]
+struct TailAtPeak {
+    detector: AtPeak,
+    tail: Tail,
+}
+
+type DigitalCdr = Cdr<Digital>;
 
 #[test]
 fn a_bang_bang_loop_with_latency_cycles_over_2d_plus_1_steps() {
@@ -82,7 +96,7 @@ fn dac_codes_find_the_postcursors_from_reset() {
         ..LINK
     };
     let mut dfe =
-        link.start::<FromReset<Dfe<4, Nrz, Clock, SignSign, Dac<7>>>>("(block (dac (step 0.005)))");
+        link.start::<FromReset<Dfe<4, WithDac>>>("(block (dac (step 0.005)))");
     assert_eq!(*dfe.block.block.codes, [0; 4]);
     assert!(dfe.log[0].contains("start is Given"));
     dfe.run(&link.wave(30_000));
@@ -110,7 +124,7 @@ fn a_tail_tap_finds_an_exponential_tail_in_init_and_from_reset() {
     let settings = "(block (cdr (mode Fixed)))";
 
     for start in ["Solved", "Given"] {
-        let mut dfe = link.start::<FromReset<TailDfe<2, Nrz, Clock<AtPeak>>>>(&format!(
+        let mut dfe = link.start::<FromReset<Dfe<2, TailAtPeak>>>(&format!(
             "(start {start}) {settings}"
         ));
         if start == "Given" {

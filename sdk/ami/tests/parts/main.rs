@@ -15,29 +15,31 @@ mod blocks {
     mod adc;
     mod agc;
     mod cdr;
-    mod clock_budget;
     mod ctle;
     mod ctle_choice;
-    mod ctle_rows;
     mod dfe;
     mod edges;
     mod ffe;
     mod filters;
-    mod forwarded;
+    mod level_mismatch;
     mod mlsd;
     mod mode;
     mod noise;
+    mod presets;
     mod saturator;
     mod snr_meter;
     mod table_ctle;
-    mod transmitter;
+    mod tables;
+    mod two_gain_ctle;
     mod tx_dac;
-    mod tx_noise;
     mod vga;
+    mod vref;
 }
 use ami_sdk::parts::arithmetic as kernel;
 use ami_sdk::{parts, solve};
 mod context {
+    // It only saves writing both by hand.
+    pub use ami_sdk::__private::CloneAndDebug;
     pub use ami_sdk::blocks::Start;
     pub use ami_sdk::parts::Dither;
     pub use ami_sdk::parts::arithmetic::{level_count_of, symbol_power};

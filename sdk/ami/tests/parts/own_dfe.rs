@@ -1,6 +1,6 @@
 //! `Dfe<5>` at its defaults, as an author would build it from the parts. A benchmark times it too.
 
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
 const RATE: f64 = 5e-5;
 const STEP: f64 = 1.0 / 256.0;
@@ -31,17 +31,17 @@ pub struct OwnDfe {
 impl OwnDfe {
     fn recover(&mut self, wave: &[f64], stream: &Stream) -> Result<()> {
         let rescue = self.lock.listen(wave, stream, true);
-        if let Some(Rescue::Restart(survey) | Rescue::Review(survey)) = &rescue {
-            let pulse = survey.pulse();
+        if let Some(Reacquisition::Restart(estimate) | Reacquisition::Review(estimate)) = &rescue {
+            let pulse = estimate.pulse();
             let main =
                 Alexander.settling_point(pulse, &|postcursor| self.feedback.cancels(postcursor));
             self.feedback
                 .set_all(|tap| pulse.cursor(main, tap as i32), &());
 
-            if matches!(rescue, Some(Rescue::Restart(_))) {
+            if matches!(rescue, Some(Reacquisition::Restart(_))) {
                 self.node
-                    .skip(().jump(self.node.next_ui(), survey.time_of(main), stream)?);
-                self.filter.set_drift(survey.drift_ui());
+                    .skip(().jump(self.node.next_ui(), estimate.time_of(main), stream)?);
+                self.filter.set_drift(estimate.drift_ui());
                 self.slicer.start(pulse.at(main));
             }
         }

@@ -1,8 +1,8 @@
 //! The ways out of a wrong state.
 
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{LINK, Link, PAM4, bits, spread};
+use crate::link::{WithDetector, LINK, Link, PAM4, bits, spread};
 
 #[test]
 fn a_restart_finds_the_channels_cursors_however_the_wave_is_cut() {
@@ -19,7 +19,7 @@ fn a_restart_finds_the_channels_cursors_however_the_wave_is_cut() {
     .wave(9000);
 
     let results = [wave.len(), 1, 4285].map(|call| {
-        let mut dfe = told.start::<Dfe<2, Nrz, Clock<MuellerMuller>>>("(rate 1e-7)");
+        let mut dfe = told.start::<Dfe<2, WithDetector<MuellerMuller>>>("(rate 1e-7)");
         let output = dfe.try_run(&wave, call).unwrap();
 
         let lock = &dfe.block.cdr.lock;
@@ -50,9 +50,9 @@ fn an_adc_restarts_alike_however_the_wave_is_cut_and_not_if_it_may_not() {
     .wave(9000);
     let after = |may_restart: bool, call: usize| {
         let mut adc = told.start::<AdcEqualiser<-3, 8, 1>>("");
-        adc.block.lock.may_restart = may_restart;
+        adc.block.cdr.lock.may_restart = may_restart;
         let output = adc.try_run(&wave, call).unwrap();
-        (adc.block.lock.locked, bits(&output))
+        (adc.block.cdr.lock.locked, bits(&output))
     };
 
     let whole = after(true, wave.len());
@@ -88,7 +88,7 @@ fn a_strobed_dfe_leaves_a_latch_up() {
         cursors: &[1.0, -0.4],
         ..LINK
     }
-    .start::<StrobedDfe<2>>("(rate 1e-6)");
+    .start::<Dfe<2, Strobed>>("(rate 1e-6)");
     dfe.run(
         &Link {
             cursors: &[0.05],
@@ -119,7 +119,7 @@ fn a_clock_that_is_sent_back_keeps_every_symbol() {
 
     let back_ui = ().jump(hold.next_ui(), hold.next_ui() + 0.65, &stream).unwrap();
     hold.skip(back_ui);
-    hold.run(&mut sampler, &mut [0.0; 16 * 20], &mut stream, |_, _| 0.0);
+    hold.run(&mut sampler, &mut [0.0; 16 * 20], &mut stream, |_, _| NextUi::default());
 
     let ticks = stream.ticks_mut();
     let span_ui = (ticks[10] - ticks[0]) / timing.symbol_time();

@@ -1,8 +1,9 @@
 //! An author's part in the place of one of the SDK's.
 
-use ami_sdk::prelude::*;
+use ami_sdk::blocks::SnrMeter;
+use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{LINK, Link, PAM4, bits};
+use crate::link::{WithDetector, LINK, Link, PAM4, bits};
 use crate::own_dfe::OwnDfe;
 
 fn mean(numbers: &[f64]) -> f64 {
@@ -52,7 +53,7 @@ fn a_phase_detector_of_ones_own_sets_the_phase() {
     };
     let phase_at = |threshold: f64| {
         let settings = format!("(mode Off) (cdr (detector (threshold {threshold})))");
-        let mut dfe = link.start::<Dfe<5, Nrz, Clock<RisingEdges>>>(&settings);
+        let mut dfe = link.start::<Dfe<5, WithDetector<RisingEdges>>>(&settings);
         dfe.run(&link.wave(3000));
         mean(&dfe.phases()[2000..])
     };
@@ -63,11 +64,16 @@ fn a_phase_detector_of_ones_own_sets_the_phase() {
 
 #[test]
 fn init_returns_the_dither_of_ones_own_detector_and_of_latency() {
+#[derive(Parts)]
+struct Silicon {
+    detector: RisingEdges,
+    filter: Voting,
+}
+
     #[derive(Params, Chain)]
     struct Receiver {
         #[ami(with(cdr.step(default = 0.02), cdr.order(default = 1)))]
-        dfe: Dfe<5, Nrz, Clock<RisingEdges, Voting>>,
-        clock: ClockBudget,
+        dfe: Dfe<5, Silicon>,
     }
 
     for latency in [0, 3, 6] {
@@ -82,7 +88,7 @@ fn init_returns_the_dither_of_ones_own_detector_and_of_latency() {
 
         let ClockBudget {
             sigma_ui, bound_ui, ..
-        } = rx.block.clock;
+        } = rx.block.dfe.cdr.budget;
         let ratio = sigma_ui.hypot(bound_ui / 3f64.sqrt()) / mean(&squares).sqrt();
         assert!((0.7..1.5).contains(&ratio), "{latency}: {ratio}");
     }
@@ -100,7 +106,7 @@ impl PhaseDetector for NoNumber {
 #[test]
 fn a_vote_that_is_no_number_is_an_error() {
     let error = LINK
-        .start::<Cdr<Nrz, Clock<NoNumber>>>("")
+        .start::<Cdr<WithDetector<NoNumber>>>("")
         .try_run(&LINK.wave(9), 99)
         .unwrap_err();
     assert!(error.to_string().contains("the phase detector voted NaN"));
@@ -136,7 +142,13 @@ fn keep<B: Block + Params>(recorder: &mut Recorder<B>, symbols: &[Symbol]) {
 
 #[test]
 fn a_sampler_reads_the_wave_where_it_asks_to_however_that_is_cut() {
-    type Sampled = Recorder<Cdr<Nrz, Clock<Alexander, ProportionalIntegral, (), Skewed>>>;
+#[derive(Parts)]
+struct Silicon {
+    detector: Alexander,
+    sampler: Skewed,
+}
+
+    type Sampled = Recorder<Cdr<Silicon>>;
     let wave = LINK.wave(400);
 
     for skew_ui in [-0.25, 0.25] {
@@ -257,7 +269,7 @@ fn refusal_of_an_adc_with<D: PhaseDetector>() -> String {
     let mut log = Vec::new();
     let mut init = Init::new(&mut impulse, 64, LINK.timing(), &mut log);
 
-    let error = AdcEqualiser::<-1, 2, 1, Nrz, (), Converter, Clock<D>>::from_tree("")
+    let error = AdcEqualiser::<-1, 2, 1, WithDetector<D>>::from_tree("")
         .unwrap()
         .init(&mut init)
         .unwrap_err();
@@ -290,13 +302,23 @@ impl LoopFilter for DividesByZero {
 #[test]
 #[should_panic = "the adaptation rule gave NaN"]
 fn nan_from_a_rule_is_named() {
-    LINK.start::<Dfe<2, Nrz, Clock, DividesByZero>>("")
+#[derive(Parts)]
+struct Silicon {
+    rule: DividesByZero,
+}
+
+    LINK.start::<Dfe<2, Silicon>>("")
         .run(&LINK.wave(20));
 }
 
 #[test]
 fn nan_from_a_loop_filter_is_named() {
-    let mut cdr = LINK.start::<Cdr<Nrz, Clock<Alexander, DividesByZero>>>("");
+#[derive(Parts)]
+struct Silicon {
+    filter: DividesByZero,
+}
+
+    let mut cdr = LINK.start::<Cdr<Silicon>>("");
     let error = cdr.try_run(&LINK.wave(20), 5000).unwrap_err();
     assert!(error.to_string().contains("loop filter"));
 }

@@ -1,8 +1,8 @@
 //! What is written to a block's fields while the wave runs.
 
-use ami_sdk::prelude::*;
+use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{LINK, Link, spread};
+use crate::link::{WithDac, WithFloatingTap, WithTail, LINK, Link, spread};
 
 const BEFORE: usize = 4800;
 
@@ -97,8 +97,8 @@ fn gains_and_filters_take_what_is_written() {
 fn taps_take_what_is_written() {
     becomes::<Ffe<-1, 2>>("", |ffe| ffe.taps[3] = -0.2, "(taps (2 -0.2))");
     becomes::<Ffe<-1, 1, PciePreset>>("", |ffe| ffe.preset = PciePreset::P7, "(preset P7)");
-    becomes::<TxFfe<-1, 1>>("", |ffe| ffe.taps[2] = -0.2, "(taps (1 -0.2))");
-    becomes::<StrobedDfe<2>>(
+    becomes::<Ffe<-1, 1, FixedSwing>>("", |ffe| ffe.taps[2] = -0.2, "(taps (1 -0.2))");
+    becomes::<Dfe<2, Strobed>>(
         "(mode Fixed)",
         |dfe| dfe.taps[1] = 0.1,
         "(mode Fixed) (taps (2 0.1))",
@@ -107,12 +107,12 @@ fn taps_take_what_is_written() {
     let dfe = |settings: &str| format!("(mode Fixed) (cdr (mode Fixed)) {settings}");
     becomes::<Dfe<2>>(&dfe(""), |dfe| dfe.taps[1] = 0.1, &dfe("(taps (2 0.1))"));
     becomes::<Dfe<2>>(&dfe("(taps (2 0.1))"), |dfe| dfe.mode = Mode::Off, &dfe(""));
-    becomes::<Dfe<2, Nrz, Clock, SignSign, Dac<7>>>(
+    becomes::<Dfe<2, WithDac>>(
         &dfe(""),
         |dfe| dfe.codes[1] = 50,
         &dfe("(taps (2 0.1))"),
     );
-    becomes::<TailDfe<2>>(
+    becomes::<Dfe<2, WithTail>>(
         &dfe(""),
         |dfe| dfe.tail.gain.value = 0.05,
         &dfe("(tail (gain 0.05))"),
@@ -183,7 +183,7 @@ fn a_frozen_clock_keeps_its_frequency() {
 #[test]
 fn the_adc_equaliser_uses_and_reports_what_is_written() {
     let wave = LINK.wave(600);
-    let mut adc = LINK.start::<AdcEqualiser<-1, 2, 1, Nrz, Floating<1>>>("");
+    let mut adc = LINK.start::<AdcEqualiser<-1, 2, 1, WithFloatingTap<Nrz>>>("");
     adc.run(&wave[..BEFORE]);
 
     adc.block.mode = Mode::Fixed;
@@ -211,21 +211,21 @@ fn refuses<B: Block + Params>(settings: &str, write: impl FnOnce(&mut B), words:
 
 #[test]
 fn a_field_that_cannot_change_is_named() {
-    type Adc = AdcEqualiser<-1, 2, 1, Modulations, Floating<1>>;
+    type Adc = AdcEqualiser<-1, 2, 1, WithFloatingTap<Modulations>>;
     refuses::<Ctle>("", |ctle| ctle.dfe_taps = 3, "dfe_taps cannot change");
     refuses::<Ctle>(
         "(mode Fixed)",
         |ctle| ctle.mode = Mode::Adapt,
         "mode cannot change to Adapt",
     );
-    refuses::<ExpectedNoise>("", |noise| noise.density = 0.0, "density cannot change");
+    refuses::<PadNoise>("", |noise| noise.density = 0.0, "density cannot change");
     refuses::<Dfe<1>>(
         "",
         |dfe| dfe.cdr.mode = Mode::Off,
         "cdr.mode, to or from Off, cannot",
     );
-    refuses::<Cdr<Pam<6>>>("", |cdr| cdr.slicer.levels = 2, "the modulation cannot");
-    refuses::<Strobe>("", |strobe| strobe.input = "Wave".into(), "input cannot");
+    refuses::<Cdr<Pam<6>>>("", |cdr| cdr.slicer.levels = 2, "Modulation_Levels cannot");
+    refuses::<Cdr<Strobed>>("", |cdr| cdr.strobe.input = "Wave".into(), "Rx_Use_Clock_Input cannot");
     refuses::<Adc>("", |adc| adc.adc.seed = 5, "adc.seed cannot");
     refuses::<Adc>("", |adc| adc.start = Start::Given, "start cannot");
     refuses::<Adc>(

@@ -72,7 +72,6 @@ fn package(lab: &Lab, project: &Project, arguments: &Package) -> Result<()> {
         files: kit.contents.files.keys().cloned().collect(),
         models: &models
             .map_err(|cause| anyhow!("cannot describe its models in the guide: {cause}"))?,
-        rate: check.rigour.rate,
         check: &checked,
         cases: qualification
             .as_ref()
@@ -133,9 +132,7 @@ fn check_of(arguments: &Package, plan: Option<&Plan>) -> ami_lab::Check {
     if let Some(planned) = plan.map(Plan::check) {
         check.set.clone_from(&planned.set);
         check.rigour.strict |= planned.rigour.strict;
-        if !arguments.has_own_rate {
-            check.rigour.rate = planned.rigour.rate;
-        }
+        check.rigour.rate = check.rigour.rate.or(planned.rigour.rate);
     }
     check
 }

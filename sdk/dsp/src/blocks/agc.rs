@@ -3,33 +3,36 @@
 use std::marker::PhantomData;
 
 use super::mode::Mode;
-use crate::context::{
-    Block, InUse, Init, Params, Result, Start, Stream, Timing, Tunable, level_count_of,
-    require_finite, symbol_power,
-};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, InUse, Start, Timing, Tunable, level_count_of, symbol_power};
 use crate::kernel::{SILENCE, from_decibels, libm, limit, map_samples};
-use crate::parts::{Nrz, PowerMeter, Slicer, ToAnalog, UnsignedDac};
+use crate::parts::{Nrz, PowerMeter, Slicer, DacLevels, UnsignedDac};
 
 /// A DAC's code changes only where this share of the wanted change would change it too.
 const HYSTERESIS: f64 = 0.75;
 
+/// The RMS that fills a converter, as a fraction of its full scale. Under one sample in 1,000 of a Gaussian clips.
+const FILL: f64 = 0.3;
+/// The RMS before a slicer, in volts.
+const USUAL_RMS: f64 = 0.25;
+const USUAL_AVERAGING_UI: u32 = 8192;
+
 /// Amplifier that holds the RMS of its output at a target.
 ///
 /// Init needs the modulation to predict the RMS from the pulse response. It takes that of the chain's slicer, and that
-/// of `S` where the slicer is NRZ or there is none. With a [DAC](ToAnalog) as `Q`, whose output is in dB, it is a coded VGA.
-#[derive(Clone, Debug, Params)]
-pub struct Agc<S: Slicer = Nrz, Q: ToAnalog = ()> {
+/// of `S` where there is none. With a [DAC](DacLevels) as `Q`, whose output is in dB, it is a coded VGA.
+#[derive(CloneAndDebug, Params)]
+pub struct Agc<S: Slicer = Nrz, Q: DacLevels = ()> {
     /// Adapt sets the gain in Init and follows the signal in GetWave.
     #[ami(default = Mode::Adapt)]
     pub mode: Mode,
     /// Gain in dB.
-    #[ami(usage = InOut, range = -20.0..=20.0)]
+    #[ami(usage = InOut, range = -20.0..=40.0)]
     pub gain_db: Tunable,
-    /// The RMS wanted at the output, in volts.
-    #[ami(default = 0.25, range = 0.01..=1.0)]
+    /// The RMS wanted at the output, in volts. 0 takes 0.3 of the full scale of an ADC behind it, or else 0.25 V.
+    #[ami(range = 0.0..=1.0)]
     pub target_rms: f64,
     /// Time constant of the power average, in UI.
-    #[ami(default = 8192, range = 64..=1_000_000)]
+    #[ami(default = USUAL_AVERAGING_UI, range = 64..=1_000_000)]
     pub averaging_ui: u32,
     /// The DAC that sets the gain, in dB.
     pub dac: Q,
@@ -43,6 +46,7 @@ pub struct Agc<S: Slicer = Nrz, Q: ToAnalog = ()> {
     state: State,
     #[ami(skip)]
     modulation: PhantomData<fn() -> S>,
+    written: Written,
 }
 
 /// An [`Agc`] whose gain is a code of `BITS` bits. Give the dB of its `dac.step` and `dac.offset`.
@@ -53,6 +57,8 @@ struct State {
     gain: f64,
     least_gain: f64,
     most_gain: f64,
+    /// What a target of 0 stands for.
+    usual_rms: f64,
     /// As it was last reported.
     gain_db: InUse<f64>,
     adapts: InUse<bool>,
@@ -63,7 +69,13 @@ fn amplify(samples: &mut [f64], gain: f64) {
     map_samples(samples, move |sample| sample * gain);
 }
 
-impl<S: Slicer, Q: ToAnalog> Agc<S, Q> {
+impl<S: Slicer, Q: DacLevels> Agc<S, Q> {
+    fn choose_target(&mut self) {
+        if self.target_rms <= 0.0 {
+            self.target_rms = self.state.usual_rms;
+        }
+    }
+
     fn wanted_gain(&self) -> f64 {
         limit(
             self.target_rms / self.state.meter.power().sqrt(),
@@ -117,7 +129,8 @@ impl<S: Slicer, Q: ToAnalog> Agc<S, Q> {
 
     fn solve(&mut self, init: &mut Init) -> Result<()> {
         let own_levels = level_count_of(S::POWER);
-        let levels = init.levels_or(own_levels);
+        init.assume_levels(own_levels);
+        let levels = init.levels().unwrap_or(own_levels);
         let symbol_power = if levels == own_levels {
             S::POWER
         } else {
@@ -151,10 +164,12 @@ impl<S: Slicer, Q: ToAnalog> Agc<S, Q> {
 
     /// Takes the fields as they are now, and says whether the loop runs.
     fn follow(&mut self, timing: Timing) -> Result<bool> {
+        self.take_written()?;
+        self.choose_target();
         let has_new_code =
             Q::HAS_CODES && (self.dac.output(self.code) - self.state.gain_db.get()).abs() > 1e-6;
         if self.gain_db.value != self.state.gain_db.get() {
-            self.set_gain_db(require_finite("gain_db", self.gain_db.value)?)?;
+            self.set_gain_db(self.gain_db.value)?;
             self.assume_settled();
         } else if has_new_code {
             self.set_gain_db(self.dac.output(self.code))?;
@@ -167,13 +182,12 @@ impl<S: Slicer, Q: ToAnalog> Agc<S, Q> {
             self.assume_settled();
         }
 
-        require_finite("target_rms", self.target_rms)?;
         self.state.meter.set_averaging(self.averaging_ui.into());
         Ok(adapts)
     }
 }
 
-impl<S: Slicer, Q: ToAnalog> Block for Agc<S, Q> {
+impl<S: Slicer, Q: DacLevels> Block for Agc<S, Q> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
@@ -182,19 +196,26 @@ impl<S: Slicer, Q: ToAnalog> Block for Agc<S, Q> {
         self.state.most_gain = from_decibels(most);
         self.state.adapts = InUse::new(self.mode == Mode::Adapt);
         self.state.meter = PowerMeter::new(init.timing);
+        self.state.usual_rms = init.full_scale.map_or(USUAL_RMS, |volts| FILL * volts);
+        self.choose_target();
         self.set_gain_db(self.gain_db.value)?;
         self.assume_settled();
 
         if self.mode == Mode::Adapt {
             init.timing.require_samples_per_ui(2.0)?;
-            if init.start() == Start::Solved {
+            if init.start == Start::Solved {
                 self.solve(init)?;
             }
         }
         if self.mode != Mode::Off {
             init.impulse.scale(self.state.gain);
         }
+        self.watch_fields();
         Ok(())
+    }
+
+    fn settling_ui(&self) -> u32 {
+        15_000 * self.averaging_ui.div_ceil(USUAL_AVERAGING_UI)
     }
 
     fn process(&mut self, mut wave: &mut [f64], stream: &mut Stream) -> Result<()> {

@@ -1,55 +1,59 @@
 //! Clock and data recovery, which also drives a DFE.
 
-use super::mode::Mode;
-use crate::context::{
-    Block, Dither, InUse, Init, Params, Pulse, Result, Start, Stream, Symbol, require_finite,
-};
-use crate::kernel::{SILENCE, limit};
-use crate::parts::{
-    Clock, ClockParts, LockPoint, LoopFilter, LoopGains, NextUi, Nrz, PhaseDetector,
-    PhaseInterpolator, Recovery, Rescue, Sampler, Slicer, SummingNode, require_finite_votes,
-    vectorised,
-};
+use ami_format::params::Declare;
 
-/// The largest step, in UI.
-const LARGEST_STEP: f64 = 0.1;
+use super::mode::Mode;
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, Dither, InUse, Pulse, Sampling, Start, Symbol, bail};
+use crate::kernel::{SILENCE, first_non_finite};
+use crate::parts::{
+    AnalogReceiver, Aperture, ClockBudget, ForwardedClock, LockPoint, LoopFilter, LoopGains, NextUi, Nrz, Parts, PhaseDetector,
+    PhaseInterpolator, Reacquisition, ReceiverKind, Recovery, SampleLoop, Sampler, Slicer, Timebase, vectorised,
+};
 
 /// Clock and data recovery.
 ///
-/// By itself it reports clock ticks and leaves the wave as it is. A [`Dfe`](super::Dfe) has one inside. `C` names its
-/// parts; see [`Clock`].
-#[derive(Clone, Debug, Params)]
-pub struct Cdr<S: Slicer = Nrz, C: ClockParts = Clock> {
+/// By itself it reports clock ticks and leaves the wave as it is. A [`Dfe`](super::Dfe) and an
+/// [`AdcEqualiser`](super::AdcEqualiser) each have one inside. `P` names its [`Parts`].
+#[derive(CloneAndDebug, Params)]
+#[ami(declare = Self::with_its_parts)]
+pub struct Cdr<P: Parts<R> = Nrz, R: ReceiverKind = AnalogReceiver> {
     /// Fixed keeps the phase that Init found; Off does too, but reports no clock ticks.
-    #[ami(default = Mode::Adapt)]
+    #[ami(default = Mode::Adapt, hide = Self::IS_FORWARDED)]
     pub mode: Mode,
     /// The phase detector.
-    pub detector: C::Detector,
+    #[ami(hide = Self::IS_FORWARDED)]
+    pub detector: P::Detector,
     /// Order of the loop: 2 also learns a frequency offset.
-    #[ami(default = 2, range = 1..=2)]
+    #[ami(default = 2, range = 1..=2, hide = Self::IS_FORWARDED)]
     pub order: u8,
-    /// Phase change for each early or late decision, in UI.
-    #[ami(type = UI, default = 0.00390625, range = 0.0001..=0.05)]
+    /// Phase change for a vote of 1, such as one early or late decision, in UI.
+    #[ami(type = UI, default = 0.00390625, range = 0.0001..=0.05, hide = Self::IS_FORWARDED)]
     pub step: f64,
-    /// Change of the period for each decision, as a share of the step.
-    #[ami(default = 0.001, range = 0.0..=0.05)]
+    /// Change of the period for each vote, as a share of the step.
+    #[ami(default = 0.001, range = 0.0..=0.05, hide = Self::IS_FORWARDED)]
     pub integral_gain: f64,
     /// The modulation.
-    pub slicer: S,
+    pub slicer: P::Slicer,
     /// The loop filter.
-    pub filter: C::Filter,
+    #[ami(hide = Self::IS_FORWARDED)]
+    pub filter: P::Filter,
     /// The phase interpolator.
-    pub interpolator: C::Interpolator,
-    /// The data and edge samplers.
-    pub sampler: C::Sampler,
+    #[ami(hide = Self::IS_FORWARDED)]
+    pub interpolator: P::Interpolator,
+    /// The samplers.
+    pub sampler: P::Sampler,
+    /// The forwarded clock.
+    pub strobe: P::Strobe,
     /// Lock detection and recovery.
-    #[ami(hide)]
     pub lock: Recovery,
+    /// What a statistical flow is told of the clock.
+    #[ami(side = Rx, hide = Self::IS_FORWARDED)]
+    pub budget: ClockBudget,
     /// For a control function: true holds the loop at its frequency, whatever the mode.
     #[ami(hide)]
     pub frozen: bool,
     #[ami(skip)]
-    node: SummingNode,
+    node: R::SampleLoop,
     #[ami(skip)]
     last_vote: f64,
     #[ami(skip)]
@@ -58,8 +62,7 @@ pub struct Cdr<S: Slicer = Nrz, C: ClockParts = Clock> {
     given_gains: InUse<[f64; 2]>,
     #[ami(skip)]
     is_off: InUse<bool>,
-    #[ami(skip)]
-    levels: InUse<usize>,
+    written: Written,
 }
 
 /// What [`Cdr::recover`] asks of the DFE around it.
@@ -78,144 +81,120 @@ pub enum NewTaps<'a> {
     },
 }
 
-/// Tells the detector and the slicer what they will see, with the main cursor at the position `main`.
-fn start_parts(
-    detector: &mut impl PhaseDetector,
-    slicer: &mut impl Slicer,
-    pulse: &Pulse,
-    main: f64,
-    cancelled: &dyn Fn(f64) -> f64,
-) {
+/// What the slicer sees with the main cursor at the position `main`.
+fn lock_point(pulse: &Pulse, main: f64, cancelled: &dyn Fn(f64) -> f64, symbol_power: f64) -> LockPoint {
     let cursor = pulse.at(main);
     let postcursor = cursor.signum() * pulse.cursor(main, 1);
     let imbalance = postcursor - cancelled(postcursor) - cursor.signum() * pulse.cursor(main, -1);
-
-    let share = imbalance / cursor.abs().max(SILENCE);
-    detector.start(LockPoint::new(cursor.abs(), share, slicer.symbol_power()));
-    slicer.start(cursor.abs());
+    LockPoint::new(cursor.abs(), imbalance / cursor.abs().max(SILENCE), symbol_power)
 }
 
-impl<S: Slicer, C: ClockParts> Cdr<S, C> {
-    /// For a block around this one, in place of `init`: starts the clock, and gives the position of the main cursor.
-    ///
-    /// That block has so many `taps`, and `cancelled` says how many volts of a first postcursor it takes off.
-    pub fn start(
-        &mut self,
-        init: &mut Init,
-        pulse: &Pulse,
-        taps: usize,
-        cancelled: &dyn Fn(f64) -> f64,
-    ) -> Result<f64> {
-        let ui = init.timing.require_samples_per_ui(4.0)?;
-        let main = self.detector.settling_point(pulse, cancelled);
-        start_parts(&mut self.detector, &mut self.slicer, pulse, main, cancelled);
+/// For a block around this one, which calls these in place of `init` and `process`.
+impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
+    const IS_FORWARDED: bool = P::Strobe::IS_FORWARDED;
 
-        let is_reset = init.start() == Start::Given && self.mode == Mode::Adapt;
-        let position = if is_reset { 0.0 } else { main };
+    fn with_its_parts(cdr: Declare<Self>) -> Declare<Self> {
+        // Without an ADC the simulator's own jitter does reach the result.
+        P::figures(if R::HAS_ADC { cdr } else { cdr.takes(None) })
+    }
+
+    /// Starts the clock at `position` in the pulse response, for a block with so many `taps` and these lanes.
+    pub fn start_at(
+        &mut self,
+        position: f64,
+        lock_point: LockPoint,
+        taps: usize,
+        apertures: Vec<Aperture>,
+        init: &mut Init,
+    ) -> Result<()> {
+        self.require_edges()?;
+        let ui = init.timing.require_samples_per_ui(4.0)?;
         let phase = (position / ui).rem_euclid(1.0);
         let rounding = self.interpolator.start(phase)? - phase;
-
+        self.expect(lock_point);
         self.sampler.start();
-        self.node = SummingNode::new(position + rounding * ui, init.timing, &self.sampler)?;
-        if self.mode == Mode::Off {
-            self.node.report_no_ticks();
-        }
+        self.strobe.start(position, init);
 
-        self.lock
-            .start(init.timing, self.slicer.level_count(), taps);
-        if taps > 0 {
-            self.lock.expect_cursor(pulse.at(main));
-        }
+        let timebase = Timebase {
+            position: position + rounding * ui,
+            reach_ui: self.sampler.reach_ui(),
+            apertures,
+            is_forwarded: Self::IS_FORWARDED,
+            is_silent: self.mode == Mode::Off,
+        };
+        self.node = SampleLoop::start(timebase, init.timing)?;
+        self.lock.start(init.timing, self.slicer.level_count(), taps);
         self.given_gains = InUse::new([self.step, self.integral_gain]);
         self.is_off = InUse::new(self.mode == Mode::Off);
-        self.levels = InUse::new(self.slicer.level_count());
-        init.set_levels(self.slicer.level_count());
-        init.set_sampling(main, self.slicer.symbol_power());
-        if self.mode == Mode::Adapt {
-            init.set_dither(self.dither(pulse, main, taps));
-        }
-        Ok(main)
+        self.watch_fields();
+        Ok(())
     }
 
-    /// For a block around this one, before each [`run`](Self::run): restarts a clock that is lost.
+    /// Tells the detector and the slicer what they will see.
+    pub fn expect(&mut self, lock_point: LockPoint) {
+        self.detector.start(lock_point);
+        self.slicer.start(lock_point.cursor);
+    }
+
+    /// Whether the loop moves the clock.
+    pub fn is_running(&self) -> bool {
+        self.mode == Mode::Adapt && !self.frozen && !Self::IS_FORWARDED
+    }
+
+    /// Has the clock sample `time_ui` after the start of the current samples, and `drift_ui` later in each UI.
+    pub fn jump(&mut self, time_ui: f64, drift_ui: f64, stream: &Stream) -> Result<()> {
+        let skip_ui = self.interpolator.jump(self.node.next_ui(), time_ui, stream)?;
+        self.node.skip(skip_ui);
+        self.filter.set_drift(drift_ui);
+        Ok(())
+    }
+
+    /// Takes the fields as they are now. Call it once for each `process`.
+    pub fn follow(&mut self) -> Result<()> {
+        if self.take_written()? {
+            self.is_off.require("cdr.mode, to or from Off,", self.mode == Mode::Off)?;
+            self.require_edges()?;
+        }
+        if self.given_gains.changes_to([self.step, self.integral_gain]) {
+            self.lock.hand_over_gears();
+        }
+        Ok(())
+    }
+
+    /// `decide` takes each sampled symbol, fills it in, and gives the volts that a summing node takes off the next UI.
     ///
-    /// That block cuts its wave with [`Stream::in_periods`], at the period of `lock`. It says whether its own taps adapt,
-    /// and is told when to set them anew.
-    pub fn recover(
-        &mut self,
-        wave: &[f64],
-        stream: &Stream,
-        taps_adapt: bool,
-        cancelled: &dyn Fn(f64) -> f64,
-    ) -> Result<NewTaps<'_>> {
-        let is_running = self.mode == Mode::Adapt && !self.frozen;
-        let survey = match self.lock.listen(wave, stream, is_running || taps_adapt) {
-            Some(Rescue::Restart(survey)) => survey,
-            Some(Rescue::Review(survey)) => {
-                // The loop will follow the taps there, without a jump that could cost a symbol.
-                let pulse = survey.pulse();
-                let main = match is_running {
-                    true => self.detector.settling_point(pulse, cancelled),
-                    false => survey.position_at(self.node.next_ui()),
-                };
-                return Ok(NewTaps::From { pulse, main });
-            }
-            Some(Rescue::Reset { is_latched_up }) => {
-                if is_running {
-                    self.filter.forget_frequency();
-                }
-                return Ok(if is_latched_up {
-                    NewTaps::Cleared
-                } else {
-                    NewTaps::None
-                });
-            }
-            None => return Ok(NewTaps::None),
-        };
-
-        let pulse = survey.pulse();
-        let mut main = survey.position_at(self.node.next_ui());
-        if is_running {
-            main = self.detector.settling_point(pulse, cancelled);
-            let skip_ui =
-                self.interpolator
-                    .jump(self.node.next_ui(), survey.time_of(main), stream)?;
-            self.node.skip(skip_ui);
-            self.filter.set_drift(survey.drift_ui());
-        }
-
-        start_parts(&mut self.detector, &mut self.slicer, pulse, main, cancelled);
-        Ok(NewTaps::From { pulse, main })
-    }
-
-    /// For a block around this one, in place of `process`: `feedback` takes each decided symbol, and gives the volts to
-    /// take off the next UI. It is fastest within [`vectorised`].
+    /// Cut the wave with [`Stream::in_periods`] at the period of `lock`. It is fastest within [`vectorised`].
     #[inline(always)]
     pub fn run(
         &mut self,
         wave: &mut [f64],
         stream: &mut Stream,
-        mut feedback: impl FnMut(&mut Symbol) -> f64,
+        mut decide: impl FnMut(&mut P::Slicer, &mut Symbol) -> f64,
     ) -> Result<()> {
-        let gains = self.follow()?;
+        let gains = self.gains();
         let mut vote = self.last_vote;
         let mut next_move_ui = self.next_move_ui;
         let mut votes = 0.0;
 
-        self.node.run(
+        self.node.run_on(
+            self.strobe.latches(wave, stream),
             &mut self.sampler,
             wave,
             stream,
             #[inline(always)]
             |previous, symbol| {
+                if Self::IS_FORWARDED {
+                    let feedback = decide(&mut self.slicer, symbol);
+                    self.lock.count(symbol, 0.0, 0.0);
+                    return NextUi { move_ui: 0.0, feedback };
+                }
+
                 // A vote acts two UI late, as in silicon. That also lets the processor work on three UI at once.
                 let wanted_ui = self.filter.update(vote, gains);
-                let move_ui =
-                    std::mem::replace(&mut next_move_ui, self.interpolator.advance(wanted_ui));
+                let move_ui = std::mem::replace(&mut next_move_ui, self.interpolator.advance(wanted_ui));
 
-                symbol.decide(self.slicer.slice(symbol.sample));
-                let feedback = feedback(symbol);
-                vote = self.detector.vote(previous, symbol);
+                let feedback = decide(&mut self.slicer, symbol);
+                vote = self.detector.vote(&Self::for_timing(previous), &Self::for_timing(symbol));
                 votes += vote + wanted_ui;
                 self.lock.count(symbol, vote, move_ui);
                 NextUi { move_ui, feedback }
@@ -224,79 +203,162 @@ impl<S: Slicer, C: ClockParts> Cdr<S, C> {
 
         self.last_vote = vote;
         self.next_move_ui = next_move_ui;
-        require_finite_votes(votes, wave)
+        // The loop's limits would hide it. A sample that is not finite gets an error of its own.
+        if !votes.is_finite() && first_non_finite(wave).is_none() {
+            bail!(
+                "the phase detector voted {votes}, or the loop filter gave that; look for a division by zero in `vote` or `update`"
+            );
+        }
+        Ok(())
     }
 
-    /// That of the ISI, or of the loop's latency where that is wider.
-    fn dither(&self, pulse: &Pulse, main: f64, taps: usize) -> Dither {
-        let step_ui = self.settled_step();
+    /// How the clock dithers, given what the ISI does to it. The loop's latency counts where that is wider.
+    pub fn dither(&self, pulse: &Pulse, main: f64, taps: usize) -> Dither {
+        if self.mode != Mode::Adapt || Self::IS_FORWARDED {
+            return Dither::default();
+        }
+        let narrows = self.order >= 2 && self.integral_gain > 0.0;
+        let shifts = self.lock.gear_shifts.min(8) * u8::from(narrows);
+        let step_ui = self.step / f64::from(1u16 << shifts);
+
         let of_isi = self.detector.dither(pulse, main, taps, step_ui);
         let cycle_ui = step_ui * self.filter.limit_cycle_steps();
-
         Dither::new(of_isi.sigma_ui, of_isi.bound_ui.max(cycle_ui))
     }
 
-    /// The step in the last gear.
-    fn settled_step(&self) -> f64 {
-        let narrows = self.order >= 2 && self.integral_gain > 0.0;
-        let shifts = if narrows {
-            self.lock.gear_shifts.min(8)
-        } else {
-            0
-        };
-        self.step / f64::from(1u16 << shifts)
+    /// An ADC's FFE shapes the first postcursor for its DFE, so a detector must not add that back as it does an analog one's.
+    #[inline(always)]
+    fn for_timing(symbol: &Symbol) -> Symbol {
+        let mut symbol = *symbol;
+        if R::HAS_ADC {
+            symbol.first_tap = 0.0;
+        }
+        symbol
     }
 
-    /// Takes the fields as they are now, and gives the loop's gains.
-    fn follow(&mut self) -> Result<LoopGains> {
-        self.is_off
-            .require("cdr.mode, to or from Off,", self.mode == Mode::Off)?;
-        self.levels
-            .require("the modulation", self.slicer.level_count())?;
-        self.sampler.follow()?;
-        if self.given_gains.changes_to([self.step, self.integral_gain]) {
-            self.lock.hand_over_gears();
+    fn require_edges(&self) -> Result<()> {
+        if R::HAS_ADC && self.detector.reads_edges() {
+            bail!(
+                "the phase detector needs edge samples, but an ADC samples once a UI; use LinearMuellerMuller, or, if \
+                 yours reads no `edge`, give it `fn reads_edges(&self) -> bool {{ false }}`"
+            );
         }
-        self.step = limit(require_finite("cdr.step", self.step)?, 0.0, LARGEST_STEP);
-        self.integral_gain = limit(
-            require_finite("cdr.integral_gain", self.integral_gain)?,
-            0.0,
-            1.0,
-        );
+        Ok(())
+    }
 
-        let step = if self.mode == Mode::Adapt && !self.frozen {
-            self.step
-        } else {
-            0.0
-        };
-        let integral = if self.order >= 2 {
-            step * self.integral_gain
-        } else {
+    fn gains(&mut self) -> LoopGains {
+        let step = self.step * f64::from(self.is_running());
+        let mut integral = step * self.integral_gain;
+        if self.order < 2 {
             self.filter.forget_frequency();
-            0.0
-        };
+            integral = 0.0;
+        }
 
         // The integral path takes a vote at once, so the step is the sum of both paths.
         let proportional = step - integral;
-        Ok(self.lock.narrowed(LoopGains {
-            proportional,
-            integral,
-        }))
+        self.lock.narrowed(LoopGains { proportional, integral })
     }
 }
 
-impl<S: Slicer, C: ClockParts> Block for Cdr<S, C> {
+/// For an analog block around this one, which has so many `taps`. `cancelled` says how many volts of a first postcursor
+/// it takes off.
+impl<P: Parts> Cdr<P> {
+    /// Where the clock settles in the pulse response, in samples.
+    pub fn settling_point(&self, pulse: &Pulse, cancelled: &dyn Fn(f64) -> f64) -> f64 {
+        if Self::IS_FORWARDED {
+            return pulse.eye_centre(cancelled);
+        }
+        self.detector.settling_point(pulse, cancelled)
+    }
+
+    /// Starts the clock there, and gives what the block is to [tell Init](Init::set_sampling) once it has changed the responses.
+    pub fn start(
+        &mut self,
+        init: &mut Init,
+        pulse: &Pulse,
+        taps: usize,
+        cancelled: &dyn Fn(f64) -> f64,
+    ) -> Result<Sampling> {
+        init.timing.require_samples_per_ui(4.0)?;
+        init.set_levels(self.slicer.level_count());
+        let main = self.settling_point(pulse, cancelled);
+        let is_reset = init.start == Start::Given && self.mode == Mode::Adapt && !Self::IS_FORWARDED;
+        let position = if is_reset { 0.0 } else { main };
+
+        let symbol_power = self.slicer.symbol_power();
+        let lock_point = lock_point(pulse, main, cancelled, symbol_power);
+        self.start_at(position, lock_point, taps, Vec::new(), init)?;
+        if taps > 0 {
+            self.lock.expect_cursor(lock_point.cursor);
+        }
+
+        let mut sampling = Sampling::new(main, symbol_power);
+        sampling.dither = self.dither(pulse, main, taps);
+        Ok(sampling)
+    }
+
+    /// Restarts a clock that is lost, and tells a block whose taps adapt how to set them. Call it before each [`run`](Self::run).
+    pub fn recover(
+        &mut self,
+        wave: &[f64],
+        stream: &Stream,
+        taps_adapt: bool,
+        cancelled: &dyn Fn(f64) -> f64,
+    ) -> Result<NewTaps<'_>> {
+        let is_running = self.is_running();
+        let (estimate, is_lost) = match self.lock.listen(wave, stream, is_running || taps_adapt) {
+            Some(Reacquisition::Restart(estimate)) => (estimate, true),
+            Some(Reacquisition::Review(estimate)) => (estimate, false),
+            Some(Reacquisition::Reset { is_latched_up }) => {
+                if is_running {
+                    self.filter.forget_frequency();
+                }
+                return Ok(if is_latched_up { NewTaps::Cleared } else { NewTaps::None });
+            }
+            None => return Ok(NewTaps::None),
+        };
+
+        let mut main = estimate.position_at(self.node.next_ui());
+        if is_running {
+            main = self.detector.settling_point(estimate.pulse(), cancelled);
+        }
+        // After a review the loop follows the taps, without a jump that could cost a symbol.
+        if is_lost {
+            let time_ui = estimate.time_of(main);
+            let drift_ui = estimate.drift_ui();
+            let lock_point = lock_point(estimate.pulse(), main, cancelled, self.slicer.symbol_power());
+            self.expect(lock_point);
+            if is_running {
+                self.jump(time_ui, drift_ui, stream)?;
+            }
+        }
+        let pulse = self.lock.estimate().map(|estimate| estimate.pulse());
+        Ok(pulse.map_or(NewTaps::None, |pulse| NewTaps::From { pulse, main }))
+    }
+}
+
+impl<P: Parts> Block for Cdr<P> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
         let pulse = init.impulse.pulse();
-        self.start(init, &pulse, 0, &|_| 0.0)?;
+        let sampling = self.start(init, &pulse, 0, &|_| 0.0)?;
+        init.set_sampling(sampling);
         self.node.only_watch();
+        self.budget.report_unless_searched(init);
         Ok(())
     }
 
+    fn finish_init(&mut self, init: &mut Init) {
+        self.budget.report(init);
+    }
+
     fn chosen_levels(&self) -> Option<usize> {
-        self.slicer.levels_for_chain()
+        Some(self.slicer.level_count())
+    }
+
+    fn settling_ui(&self) -> u32 {
+        Recovery::SETTLING_UI
     }
 
     fn reports_ticks(&self) -> bool {
@@ -304,11 +366,17 @@ impl<S: Slicer, C: ClockParts> Block for Cdr<S, C> {
     }
 
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
+        self.follow()?;
         stream.in_periods(wave, self.lock.period(), |piece, stream| {
             self.recover(piece, stream, false, &|_| 0.0)?;
             vectorised(
                 #[inline(always)]
-                || self.run(piece, stream, |_| 0.0),
+                || {
+                    self.run(piece, stream, #[inline(always)] |slicer, symbol| {
+                        symbol.decide(slicer.slice(symbol.sample));
+                        0.0
+                    })
+                },
             )
         })
     }

@@ -1,10 +1,8 @@
 //! The CTLE that is given by its peak.
 
 use super::ctle_choice::{choose_setting, peak_distortion};
-use super::mode::{FirstMode, Mode, snap};
-use crate::context::{
-    Block, InUse, Init, Params, Pulse, Result, Search, Stream, Tunable, bail, require_finite,
-};
+use super::mode::{FirstMode, Mode};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Pulse, Search, Tunable, bail};
 use crate::kernel::from_decibels;
 use crate::parts::{AnalogFilter, Root, Transfer};
 
@@ -26,19 +24,16 @@ pub struct Ctle {
     #[ami(default = 14e9, range = 1e8..=1e11)]
     pub peaking_frequency: f64,
     /// Postcursors that Adapt leaves to a DFE.
-    #[ami(range = 0..=64)]
+    #[ami(constant, range = 0..=64)]
     pub dfe_taps: u16,
     #[ami(skip)]
     filter: AnalogFilter,
-    #[ami(skip)]
-    in_use: InUse<Peak>,
-    #[ami(skip)]
-    dfe_taps_in_use: InUse<u16>,
+    written: Written,
     #[ami(skip)]
     first_mode: FirstMode,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy)]
 struct Peak {
     is_on: bool,
     dc_gain_db: f64,
@@ -123,8 +118,7 @@ impl Block for Ctle {
         self.filter.reserve(Peak::ORDER);
         self.filter.apply_to(&mut init.impulse);
 
-        self.in_use = InUse::new(self.peak());
-        self.dfe_taps_in_use = InUse::new(self.dfe_taps);
+        self.watch_fields();
         self.first_mode = FirstMode::new(self.mode);
         Ok(())
     }
@@ -136,13 +130,9 @@ impl Block for Ctle {
     }
 
     fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        self.first_mode.require_possible(self.mode)?;
-        self.dfe_taps_in_use.require("dfe_taps", self.dfe_taps)?;
-        if self.peaking_db.value != self.in_use.get().peaking_db {
-            snap("peaking_db", &mut self.peaking_db)?;
-        }
-        if self.in_use.changes_to(self.peak()) {
-            require_finite("peaking_frequency", self.peaking_frequency)?;
+        if self.take_written()? {
+            self.first_mode.require_possible(self.mode)?;
+            self.peaking_db.value = self.peaking_db.nearest(self.peaking_db.value);
             self.peak()
                 .with_transfer(|transfer| self.filter.retune(transfer))?;
         }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::context::{Block, InUse, Init, Params, Result, Stream, Timing, bail};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Timing, bail};
 use crate::kernel::libm;
 use crate::parts::vectorised;
 
@@ -21,13 +21,12 @@ const PIECE: usize = 1024;
 #[derive(Clone, Debug, Params)]
 pub struct Edges {
     /// Seconds from 20% to 80% of a rising edge.
-    #[ami(default = 4e-12, range = 0.0..=1e-9)]
+    #[ami(constant, default = 4e-12, range = 0.0..=1e-9)]
     pub rise_time: f64,
     /// Seconds from 80% to 20% of a falling edge.
-    #[ami(default = 4e-12, range = 0.0..=1e-9)]
+    #[ami(constant, default = 4e-12, range = 0.0..=1e-9)]
     pub fall_time: f64,
-    #[ami(skip)]
-    given: InUse<[f64; 2]>,
+    written: Written,
     #[ami(skip)]
     shaper: Shaper,
 }
@@ -124,13 +123,16 @@ impl Block for Edges {
         }
 
         self.shaper = Shaper::new(rising, falling);
-        self.given = InUse::new([self.rise_time, self.fall_time]);
+        self.watch_fields();
         Ok(())
     }
 
+    fn settling_ui(&self) -> u32 {
+        2 * LONGEST_EDGE_UI as u32
+    }
+
     fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        let times = [self.rise_time, self.fall_time];
-        self.given.require("rise_time or fall_time", times)?;
+        self.take_written()?;
         self.shaper.process(wave);
         Ok(())
     }

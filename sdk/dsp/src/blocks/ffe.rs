@@ -1,133 +1,194 @@
 //! The feed-forward equaliser.
 
-use ami_format::params::{Field, Node, Reader, Sink, Taps};
+use std::marker::PhantomData;
 
-use crate::context::{Block, InUse, Init, Params, Result, Stream, bail, require_finite};
+use ami_format::ami::Usage;
+use ami_format::params::{Declare, Node};
+use ami_format::wording::Number;
+
+use super::mode::{FirstMode, Mode};
+use super::presets::Preset;
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, Search, Taps, bail};
+use crate::kernel::limit;
 use crate::parts::DelayLine;
 
-/// Feed-forward equaliser with taps one UI apart.
+/// The grid that Adapt tries where the taps have no resolution.
+const SEARCH_STEP: f64 = 0.01;
+
+/// Feed-forward equaliser.
 ///
 /// Its taps run from `FIRST` to `LAST`, so `Ffe<-1, 2>` has one precursor and two postcursors. The main cursor is
-/// delayed by one UI for each precursor. `P` adds a choice of [`Preset`]s.
-#[derive(Clone, Debug, Params)]
-pub struct Ffe<const FIRST: i32, const LAST: usize, P: Preset = ()> {
+/// delayed by one spacing for each precursor. `K` is a choice of [`Preset`]s, a [`FixedSwing`], or both.
+#[derive(CloneAndDebug, Params)]
+#[ami(declare = Self::for_its_kind)]
+#[doc(alias = "TxFfe")]
+pub struct Ffe<const FIRST: i32, const LAST: usize, K: FfeKind = ()> {
+    /// Adapt picks a preset in Init or, where there are none, the taps.
+    #[ami(default = Mode::Fixed, hide = !K::HAS_FIXED_SWING)]
+    pub mode: Mode,
     /// A stored set of tap weights, which replaces the taps.
-    pub preset: P,
+    pub preset: K::Preset,
     /// Tap weights; 0 is the main cursor and -1 the first precursor.
     #[ami(range = -1.0..=1.0)]
     pub taps: Taps<FIRST, LAST>,
+    /// Resolution of a tap; 0 for none.
+    #[ami(range = 0.0..=0.1, hide = !K::HAS_FIXED_SWING)]
+    pub step: f64,
     /// Scale the taps so that their magnitudes sum to 1.
+    #[ami(hide = K::HAS_FIXED_SWING)]
     pub normalize: bool,
+    /// The delay from one tap to the next.
+    #[ami(constant, hide, type = UI, default = 1.0, range = 0.125..=2.0)]
+    pub spacing: f64,
     #[ami(skip)]
     line: DelayLine,
+    /// The weights of the preset in use. It is empty for the entry that leaves the taps to the user.
     #[ami(skip)]
-    preset_in_use: PresetInUse,
+    preset_in_use: Vec<f64>,
     #[ami(skip)]
-    normalize_in_use: InUse<bool>,
-    span: Span<FIRST, LAST>,
+    first_mode: FirstMode,
+    written: Written,
 }
 
-/// No parameter. It lets the build remark on a forgotten minus sign.
-#[derive(Clone, Debug)]
-struct Span<const FIRST: i32, const LAST: usize>;
+/// Makes the main tap of an [`Ffe`] what the others leave of 1, as in a transmitter, and lets Init choose them.
+///
+/// `P` adds presets, as in `Ffe<-1, 1, FixedSwing<PciePreset>>`.
+#[derive(Debug)]
+pub struct FixedSwing<P = ()>(PhantomData<P>);
 
-impl<const FIRST: i32, const LAST: usize> Field for Span<FIRST, LAST> {
-    fn declare() -> Node {
-        Node::advice((FIRST > 0).then(|| {
-            format!("has no main tap, which is tap 0; precursors are negative, so did you mean Ffe<-{FIRST}, {LAST}>?")
-        }))
-    }
+/// A [`Preset`], or a [`FixedSwing`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is neither a set of presets nor a FixedSwing",
+    note = "write `impl Preset for {Self}`; within FixedSwing<...> it must also derive Clone"
+)]
+pub trait FfeKind: Sized {
+    /// Its stored weights.
+    type Preset: Preset;
+    /// Whether the main tap follows from the others.
+    const HAS_FIXED_SWING: bool = false;
 
-    fn read(_: &mut Reader) -> Self {
-        Self
-    }
-
-    fn write(&self, _: &mut dyn Sink) {}
-}
-
-/// Stored tap weights for an [`Ffe`]. Implement it for an enum with `#[derive(Params)]`.
-pub trait Preset: Field {
-    /// The weights from the first tap to the last, or `None` for the entry that leaves the taps to the user.
-    fn taps(&self) -> Option<&[f64]>;
-
-    /// The entries that a [`TxFfe`](super::TxFfe) chooses among when it adapts. With none, it chooses its taps.
-    fn all() -> Vec<Self> {
-        Vec::new()
+    /// Starts `ffe` at its best setting. It stands here so that a model without a fixed swing holds no search.
+    #[doc(hidden)]
+    fn adapt<const FIRST: i32, const LAST: usize>(_: &mut Ffe<FIRST, LAST, Self>, _: &mut Init) -> Result<()> {
+        bail!("only an Ffe with a FixedSwing can adapt; set mode to Fixed")
     }
 }
 
-impl Preset for () {
-    fn taps(&self) -> Option<&[f64]> {
-        None
+#[diagnostic::do_not_recommend]
+impl<P: Preset> FfeKind for P {
+    type Preset = P;
+}
+
+impl<P: Preset + Clone> FfeKind for FixedSwing<P> {
+    type Preset = P;
+    const HAS_FIXED_SWING: bool = true;
+
+    fn adapt<const FIRST: i32, const LAST: usize>(ffe: &mut Ffe<FIRST, LAST, Self>, init: &mut Init) -> Result<()> {
+        init.search(ffe, Ffe::clone, Init::lack_of_snr)
     }
 }
 
-/// Replaces the taps by the preset's weights, if it has any.
-pub(super) fn take_preset<const FIRST: i32, const LAST: usize>(
-    preset: &impl Preset,
-    taps: &mut Taps<FIRST, LAST>,
-    init: &mut Init,
-) -> Result<()> {
-    let Some(weights) = preset.taps() else {
-        return Ok(());
+impl<const FIRST: i32, const LAST: usize, K: FfeKind> Ffe<FIRST, LAST, K> {
+    /// The index of tap 0.
+    const MAIN: usize = {
+        assert!(
+            FIRST <= 0 || !K::HAS_FIXED_SWING,
+            "a fixed swing needs a main tap, which is tap 0; precursors are negative, as in Ffe<-1, 1, FixedSwing>"
+        );
+        FIRST.unsigned_abs() as usize
     };
-    require_count(weights, taps)?;
 
-    if taps.take_was_set() && **taps != *weights {
-        init.warn("the values set for taps are not used, as the preset replaces them; choose the preset that leaves the taps to you");
-    }
-    taps.copy_from_slice(weights);
-    Ok(())
-}
-
-/// The preset in use, to tell when another is written.
-#[derive(Clone, Debug, Default)]
-pub(super) struct PresetInUse {
-    /// Empty for the entry that leaves the taps to the user.
-    preset: Vec<f64>,
-}
-
-impl PresetInUse {
-    pub(super) fn new(preset: &impl Preset, taps: usize) -> Self {
-        let mut weights = Vec::with_capacity(taps);
-        weights.extend(preset.taps().unwrap_or_default());
-        Self { preset: weights }
+    fn for_its_kind(ffe: Declare<Self>) -> Declare<Self> {
+        if K::HAS_FIXED_SWING {
+            return ffe
+                .part::<K::Preset>("preset", |preset| preset.usage(Usage::InOut))
+                .part::<Taps<FIRST, LAST>>("taps", |taps| {
+                    let description = "Tap weights; -1 is the first precursor. The main tap, 0, follows from the others.";
+                    taps.usage(Usage::InOut).description(description)
+                });
+        }
+        if FIRST <= 0 {
+            return ffe;
+        }
+        let advice = format!(
+            "has no main tap, which is tap 0; precursors are negative, so did you mean Ffe<-{FIRST}, {LAST}>?"
+        );
+        Declare::group(ffe.finish().followed_by(vec![Node::advice(advice)]))
     }
 
-    /// Puts a new preset's weights into `taps`, and checks them.
-    pub(super) fn follow(&mut self, preset: &impl Preset, taps: &mut [f64]) -> Result<()> {
-        let weights = preset.taps().unwrap_or_default();
-        if weights != self.preset {
-            self.preset.clear();
-            self.preset.extend(weights);
-            if !weights.is_empty() {
-                require_count(weights, taps)?;
-                taps.copy_from_slice(weights);
+    /// Moves one tap while the wave runs, as training does. If a limit forbids that, it changes nothing and says false.
+    pub fn move_tap(&mut self, tap: i32, change: f64) -> bool {
+        let index = usize::try_from(i64::from(tap) - i64::from(FIRST)).unwrap_or(usize::MAX);
+        if index >= self.taps.len() || tap == 0 || self.mode == Mode::Off {
+            return false;
+        }
+
+        let before = self.taps.clone();
+        self.taps[index] += change;
+        self.round();
+        let has_moved = self.scale().is_ok() && (self.taps[index] - before[index]).abs() > 1e-12;
+        if !has_moved {
+            self.taps = before;
+        }
+        has_moved
+    }
+
+    /// Makes the taps those that the mode, a new preset, the resolution and the swing leave.
+    fn settle(&mut self) -> Result<()> {
+        let preset = self.preset.taps().unwrap_or_default();
+        if !preset.is_empty() && preset != self.preset_in_use {
+            if preset.len() != self.taps.len() {
+                bail!(
+                    "the preset has {} weights for {} taps; give one for each",
+                    preset.len(),
+                    self.taps.len()
+                );
+            }
+            self.taps.copy_from_slice(preset);
+        }
+        self.preset_in_use.clear();
+        self.preset_in_use.extend(preset);
+
+        if self.mode == Mode::Off {
+            for (number, weight) in (FIRST..).zip(self.taps.iter_mut()) {
+                *weight = f64::from(number == 0);
             }
         }
-
-        for weight in &*taps {
-            require_finite("taps", *weight)?;
+        if K::HAS_FIXED_SWING || self.step > 0.0 {
+            self.round();
         }
-        Ok(())
+        self.scale()
     }
-}
 
-fn require_count(weights: &[f64], taps: &[f64]) -> Result<()> {
-    if weights.len() != taps.len() {
-        bail!(
-            "the preset has {} weights for {} taps; give one for each",
-            weights.len(),
-            taps.len()
-        );
+    fn round(&mut self) {
+        for tap in 0..self.taps.len() {
+            let (min, max) = self.taps.limits()[tap].clone().into_inner();
+            let mut weight = self.taps[tap];
+            if self.step.is_normal() {
+                weight = (weight / self.step).round() * self.step;
+            }
+            self.taps[tap] = limit(weight, min, max) + 0.0;
+        }
     }
-    Ok(())
-}
 
-impl<const FIRST: i32, const LAST: usize, P: Preset> Ffe<FIRST, LAST, P> {
-    fn scale_taps(&mut self) -> Result<()> {
-        if self.normalize {
-            let peak: f64 = self.taps.iter().map(|weight| weight.abs()).sum();
+    fn scale(&mut self) -> Result<()> {
+        if K::HAS_FIXED_SWING {
+            self.taps[Self::MAIN] = 0.0;
+        }
+        let peak: f64 = self.taps.iter().map(|weight| weight.abs()).sum();
+
+        if K::HAS_FIXED_SWING {
+            let limits = self.taps.limits()[Self::MAIN].clone();
+            let main = 1.0 - peak;
+            let least = limits.start().max(0.0);
+            if main < least - 1e-9 {
+                bail!(
+                    "the other taps leave {main:.3} for the main tap, which needs {}; make them smaller",
+                    Number(least)
+                );
+            }
+            self.taps[Self::MAIN] = limit(main, least, *limits.end());
+        } else if self.normalize {
             if !peak.is_normal() {
                 bail!("taps that are all zero cannot be normalised; set the main tap");
             }
@@ -137,28 +198,67 @@ impl<const FIRST: i32, const LAST: usize, P: Preset> Ffe<FIRST, LAST, P> {
     }
 }
 
-impl<const FIRST: i32, const LAST: usize, P: Preset> Block for Ffe<FIRST, LAST, P> {
+impl<const FIRST: i32, const LAST: usize, K: FfeKind> Block for Ffe<FIRST, LAST, K> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        init.timing.require_samples_per_ui(1.0)?;
-        take_preset(&self.preset, &mut self.taps, init)?;
-        self.scale_taps()?;
+        init.timing.require_samples_per_ui(self.spacing.recip().max(1.0))?;
+        if self.mode == Mode::Adapt && !(K::HAS_FIXED_SWING && init.is_searched()) {
+            return K::adapt(self, init);
+        }
 
-        self.preset_in_use = PresetInUse::new(&self.preset, self.taps.len());
-        self.normalize_in_use = InUse::new(self.normalize);
-        self.line = DelayLine::new(&self.taps, FIRST.max(0) as usize, init.timing);
+        let replaces_taps = self.preset.taps().is_some_and(|preset| *self.taps != *preset);
+        if self.taps.take_was_set() && replaces_taps && self.mode != Mode::Off {
+            init.warn("the values set for taps are not used, as the preset replaces them; choose the preset that leaves the taps to you");
+        }
+        self.preset_in_use = Vec::with_capacity(self.taps.len());
+        self.settle()?;
+
+        self.first_mode = FirstMode::new(self.mode);
+        self.line = DelayLine::spaced(&self.taps, FIRST.max(0) as usize, self.spacing, init.timing);
         self.line.apply_to(&mut init.impulse);
+        self.watch_fields();
         Ok(())
     }
 
-    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        self.preset_in_use.follow(&self.preset, &mut self.taps)?;
-        if self.normalize_in_use.changes_to(self.normalize) || *self.taps != *self.line.weights() {
-            self.scale_taps()?;
-            self.line.set_weights(&self.taps);
+    fn tune(&mut self, search: &mut Search) {
+        if !K::HAS_FIXED_SWING || self.mode != Mode::Adapt {
+            return;
+        }
+        let mut presets = K::Preset::all();
+        if !presets.is_empty() {
+            if let Some(index) = search.among_entries("preset", presets.len()) {
+                self.preset = presets.swap_remove(index);
+            }
+            return;
         }
 
+        let step = if self.step > 1e-3 { self.step } else { SEARCH_STEP };
+        let mut was_set = self.taps.take_was_set();
+        for tap in (0..self.taps.len()).filter(|tap| *tap != Self::MAIN) {
+            let limits = &self.taps.limits()[tap];
+            let first = (limits.start().max(-0.5) / step - 1e-9).ceil() as i32;
+            let last = (limits.end().min(0.5) / step + 1e-9).floor() as i32;
+            let values = (first..=last).map(|steps| f64::from(steps) * step).collect();
+
+            let name = format!("taps.{}", tap as i32 + FIRST);
+            if let Some(weight) = search.among_values(&name, values, std::mem::take(&mut was_set)) {
+                self.taps[tap] = weight;
+            }
+        }
+    }
+
+    fn settling_ui(&self) -> u32 {
+        (self.spacing * (LAST as i32 + 1 - FIRST.min(0)) as f64).ceil() as u32
+    }
+
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        if self.take_written()? {
+            self.first_mode.require_possible(self.mode)?;
+            self.settle()?;
+            self.line.set_weights(&self.taps);
+            self.watch_fields();
+        }
         self.line.process(wave);
         Ok(())
     }

@@ -1,8 +1,7 @@
 //! Maximum-likelihood sequence detection.
 
-use crate::context::{
-    Block, InUse, Init, Params, Result, Stream, Symbol, bail, require_finite, symbol_power,
-};
+use super::mode::Switch;
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Sampling, Symbol, bail};
 use crate::kernel::{SILENCE, limit, power_decibels};
 use crate::parts::{HeldOutput, SequenceDetector, Viterbi, vectorised};
 use crate::solve::SlicerInput;
@@ -16,16 +15,6 @@ const SHORT_TRACEBACK: usize = 12;
 /// The limits of the residual, as a share of the way to a threshold.
 const MOST_RESIDUAL: f64 = 0.99;
 const LEAST_RESIDUAL: f64 = 0.7;
-
-/// Whether a block acts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
-#[non_exhaustive]
-pub enum Switch {
-    /// Bypassed.
-    Off,
-    /// In use.
-    On,
-}
 
 /// Maximum-likelihood sequence detector for 1 + alpha D, which takes the place of the first tap of the DFE before it.
 ///
@@ -48,7 +37,7 @@ pub enum Switch {
 #[derive(Clone, Debug, Params)]
 pub struct Mlsd<D: SequenceDetector = Viterbi> {
     /// Off leaves the decisions to the DFE.
-    #[ami(default = Switch::On)]
+    #[ami(constant, default = Switch::On)]
     pub mode: Switch,
     /// The detector.
     pub detector: D,
@@ -61,8 +50,7 @@ pub struct Mlsd<D: SequenceDetector = Viterbi> {
     /// What Init expects it to gain over a DFE whose earlier decisions are right, in dB.
     #[ami(usage = Out)]
     pub gain_db: f64,
-    #[ami(skip)]
-    given_mode: InUse<bool>,
+    written: Written,
     /// `None` while it is bypassed.
     #[ami(skip)]
     state: Option<Box<State>>,
@@ -70,7 +58,7 @@ pub struct Mlsd<D: SequenceDetector = Viterbi> {
 
 #[derive(Clone, Debug)]
 struct State {
-    delay_ui: InUse<usize>,
+    delay_ui: usize,
     /// From a level to a threshold, as a share of the cursor.
     half_spacing: f64,
     target: Target,
@@ -135,14 +123,15 @@ impl Target {
 
 impl<D: SequenceDetector> Mlsd<D> {
     /// Scales all but the main cursor.
-    fn equalise(&mut self, input: &SlicerInput, position: f64, levels: usize, init: &mut Init) {
+    fn equalise(&mut self, input: &SlicerInput, mut sampling: Sampling, init: &mut Init) {
         let gain = input.sequence_gain();
         self.gain_db = power_decibels(gain * gain);
 
         init.impulse.scale(gain.recip());
         let lost = input.cursor * (1.0 - gain.recip());
-        init.impulse.cancel_postcursor(position, 0, -lost);
-        init.set_sampling_with_snr(position, symbol_power(levels), input.snr() * gain * gain);
+        init.impulse.cancel_postcursor(sampling.position, 0, -lost);
+        sampling.snr = Some(input.snr() * gain * gain);
+        init.set_sampling(sampling);
     }
 }
 
@@ -156,7 +145,7 @@ impl State {
         stream: &Stream,
     ) {
         let most = residual_limit * self.half_spacing;
-        let delay = self.delay_ui.get() as u8;
+        let delay = self.delay_ui as u8;
 
         self.output.run(
             wave,
@@ -185,16 +174,16 @@ impl<D: SequenceDetector> Block for Mlsd<D> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        self.given_mode = InUse::new(self.mode == Switch::On);
+        self.watch_fields();
         if self.mode == Switch::Off {
             return Ok(());
         }
-        let Some(position) = init.sampling_position() else {
+        let Some(sampling) = init.sampling() else {
             init.warn("it is bypassed, as no block before it decides symbols; put it after an AdcEqualiser or a Dfe that is not Off");
             return Ok(());
         };
 
-        if init.has_changed_since_sampling() {
+        if !sampling.is_current {
             bail!(
                 "it takes its samples from the DFE, and would miss the block between them; put it directly after the DFE"
             );
@@ -207,7 +196,7 @@ impl<D: SequenceDetector> Block for Mlsd<D> {
             bail!("the detector's delay is {delay_ui} UI; it may be 255 at most");
         }
 
-        let input = SlicerInput::new(init, position, levels);
+        let input = SlicerInput::new(init, sampling.position, levels);
         let mut target = Target::default();
         target.set(input.cursor.abs(), input.alpha);
         self.alpha = target.alpha;
@@ -216,11 +205,11 @@ impl<D: SequenceDetector> Block for Mlsd<D> {
                 "a traceback of {delay_ui} loses gain that Init still counts, so a statistical flow is too hopeful; give {SHORT_TRACEBACK} or more"
             ));
         }
-        self.equalise(&input, position, levels, init);
+        self.equalise(&input, sampling, init);
 
         init.request_symbols();
         self.state = Some(Box::new(State {
-            delay_ui: InUse::new(delay_ui),
+            delay_ui,
             half_spacing: 0.5 / (levels - 1) as f64,
             target,
             samples: [0.0; REMEMBERED],
@@ -232,14 +221,10 @@ impl<D: SequenceDetector> Block for Mlsd<D> {
     }
 
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
-        self.given_mode.require("mode", self.mode == Switch::On)?;
+        self.take_written()?;
         let Some(state) = &mut self.state else {
             return Ok(());
         };
-        let delay_ui = self.detector.delay_ui();
-        state.delay_ui.require("the traceback", delay_ui)?;
-        let residual_limit = require_finite("residual_limit", self.residual_limit)?;
-        self.residual_limit = limit(residual_limit, LEAST_RESIDUAL, MOST_RESIDUAL);
 
         vectorised(
             #[inline(always)]

@@ -1,6 +1,6 @@
-//! The mode that every adaptive block has.
+//! The `mode` of a block, whose value Off bypasses it.
 
-use crate::context::{Params, Result, Tunable, bail, require_finite};
+use crate::context::{Params, Result, bail};
 
 /// Whether a block acts, and who chooses its setting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
@@ -12,6 +12,16 @@ pub enum Mode {
     Fixed,
     /// Finds its own values and reports them.
     Adapt,
+}
+
+/// Whether a block that has nothing to adapt acts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
+#[non_exhaustive]
+pub enum Switch {
+    /// Bypassed.
+    Off,
+    /// In use.
+    On,
 }
 
 /// The mode that Init saw, in a block that adapts only there.
@@ -35,10 +45,4 @@ impl FirstMode {
         }
         Ok(())
     }
-}
-
-/// Brings a setting that was written to the nearest value that is declared for it.
-pub(super) fn snap(name: &str, setting: &mut Tunable) -> Result<()> {
-    setting.value = setting.nearest(require_finite(name, setting.value)?);
-    Ok(())
 }

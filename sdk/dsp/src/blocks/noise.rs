@@ -1,38 +1,16 @@
-//! Noise that Init is to reckon with, and that GetWave may add.
+//! Noise: that of a circuit as a density, and that of a transmitter as its SNDR.
 
-use super::tx_noise::PEAK;
-use crate::context::{Block, InUse, Init, Params, Result, Stream, Timing, bail};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Role, Timing, bail};
 use crate::kernel::from_decibels;
 use crate::parts::WhiteNoise;
 use crate::solve::undo_ffe;
 
+/// The outer levels of the standard's stimulus, in volts.
+const PEAK: f64 = 0.5;
 /// What comes earlier than this before the peak of a pulse is only its delay.
 const LEAD_UI: f64 = 16.0;
 
-/// The white noise that Init assumes when it chooses settings.
-///
-/// The blocks after it filter it as they do the signal, and a search or an [`AdcEqualiser`](super::AdcEqualiser) counts
-/// it. It is no noise of the model's, and no result has it. Declare the noise of the silicon with a [`PadNoise`] in its place.
-#[derive(Clone, Debug, Params)]
-pub struct ExpectedNoise {
-    /// One-sided density, in V^2/GHz.
-    #[ami(default = 1e-8, range = 0.0..=1e-3)]
-    pub density: f64,
-}
-
-impl Block for ExpectedNoise {
-    const PASSES_NON_FINITE: bool = true;
-
-    fn init(&mut self, init: &mut Init) -> Result<()> {
-        init.impulse.expect_noise(rms_of(self.density, init.timing));
-        init.hold(self.density);
-        Ok(())
-    }
-
-    fn process(&mut self, _: &mut [f64], stream: &mut Stream) -> Result<()> {
-        stream.require_held("density", self.density)
-    }
-}
+const TX_HAS_NO_BUDGET: &str = "a statistical flow lacks it, unless the receiver reports it";
 
 /// In one sample, as the noise is white up to half the sample rate.
 fn rms_of(density: f64, timing: Timing) -> f64 {
@@ -40,137 +18,183 @@ fn rms_of(density: f64, timing: Timing) -> f64 {
     (density.max(0.0) * band_ghz).sqrt()
 }
 
-/// White Gaussian noise at this point of the chain, which reaches the results of any simulator.
+/// White Gaussian noise at this point of the chain.
 ///
-/// Init counts it as it does an [`ExpectedNoise`]. If it is `included`, GetWave adds it and Init returns what it becomes at
-/// the slicer. Using it makes a model's AMI version at least 6.0.
+/// GetWave adds it, the blocks after it filter it, and Init solves their settings against it. A receiver returns what it
+/// becomes at the slicer, which makes its AMI version at least 6.0. IBIS gives a transmitter no way to do that.
 #[derive(Clone, Debug, Params)]
+#[doc(alias = "ExpectedNoise")]
 pub struct PadNoise {
     /// One-sided density, in V^2/GHz.
-    #[ami(default = 1e-8, range = 0.0..=1e-3)]
+    #[ami(constant, safeguard, default = 1e-8, range = 0.0..=1e-3)]
     pub density: f64,
     /// True has the model add this noise. False leaves that to the simulator.
-    #[ami(default = true)]
+    #[ami(constant, safeguard, default = true)]
     pub included: bool,
     /// The density that the simulator adds at the pad itself, in V^2/GHz. The model adds only what that leaves of its own.
-    #[ami(range = 0.0..=1.0)]
+    #[ami(constant, safeguard, side = Rx, range = 0.0..=1.0)]
     pub external: f64,
     /// Picks that noise; a seed always gives the same.
-    #[ami(default = 1, range = 0..=2_000_000_000)]
+    #[ami(constant, default = 1, range = 0..=2_000_000_000)]
     pub seed: u32,
     /// The model's own noise at the slicer, in volts. GetWave has it in the wave, and returns 0.
-    #[ami(reserved = Rx_Noise, usage = Out, shared)]
+    #[ami(reserved = Rx_Noise, usage = Out, shared, side = Rx)]
     pub at_slicer: f64,
     #[ami(skip)]
     random: WhiteNoise,
+    /// Of what GetWave adds to each sample.
     #[ami(skip)]
-    given: InUse<[f64; 4]>,
+    rms: f64,
     #[ami(skip)]
-    is_reported: bool,
-}
-
-impl PadNoise {
-    fn settings(&self) -> [f64; 4] {
-        let included = self.included.into();
-        [self.density, included, self.external, self.seed.into()]
-    }
-
-    /// The part of the density that GetWave adds.
-    fn own_density(&self) -> f64 {
-        if self.included {
-            (self.density - self.external).max(0.0)
-        } else {
-            0.0
-        }
-    }
+    awaits_report: bool,
+    written: Written,
 }
 
 impl Block for PadNoise {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        let own = self.own_density();
+        let own = (self.density - self.external).max(0.0) * f64::from(self.included);
+        self.rms = rms_of(own, init.timing);
         if own > 0.0 {
-            init.impulse.include_noise(&[rms_of(own, init.timing)]);
+            init.impulse.add_noise(&[self.rms], true);
         }
         if own < self.density {
-            let rest = rms_of(self.density - own, init.timing);
-            init.impulse.expect_noise(rest);
+            init.impulse.add_noise(&[rms_of(self.density - own, init.timing)], false);
+        }
+        if own > 0.0 && init.role == Role::Tx {
+            init.log(format_args!("only GetWave has a transmitter's PadNoise; {TX_HAS_NO_BUDGET}"));
         }
 
-        self.random = WhiteNoise::stream(self.seed, 1);
-        self.given = InUse::new(self.settings());
+        self.random = WhiteNoise::for_block(self.seed, init);
+        self.awaits_report = own > 0.0 && init.role == Role::Rx;
+        self.watch_fields();
         Ok(())
     }
 
     fn finish_init(&mut self, init: &mut Init) {
         self.at_slicer = init.impulse.included_noise_rms();
-        self.is_reported = true;
+        self.awaits_report = false;
     }
 
-    fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
-        self.given
-            .require("density, included, external or seed", self.settings())?;
-        if !self.is_reported {
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        self.take_written()?;
+        if self.awaits_report {
             bail!(
                 "Init did not return this noise; call the block's `finish_init` at the end of the model's `init`"
             );
         }
         self.at_slicer = 0.0;
 
-        let rms = rms_of(self.own_density(), stream.timing());
-        if rms > 0.0 {
-            wave.iter_mut()
-                .for_each(|sample| *sample += rms * self.random.sample());
+        if self.rms > 0.0 {
+            let rms = self.rms;
+            wave.iter_mut().for_each(|sample| *sample += rms * self.random.sample());
         }
         Ok(())
     }
 }
 
-/// The noise that a receiver expects of its link partner, at that transmitter's SNDR.
+/// The transmitter's noise at a stated SNDR: one Gaussian value for each UI, as the channel operating margin of IEEE 802.3 has it.
 ///
-/// IBIS gives a transmitter no way to declare noise, so the receiver does it: Init solves its taps against this noise, and
-/// counts it in Rx_Noise. GetWave adds nothing. Put it first in the chain.
+/// In a transmitter, put it after the FFE. GetWave adds it, but IBIS gives that model no way to declare noise.
 ///
-/// The noise enters after the transmitter's FFE, which Init's response cannot tell from the channel. So `ffe_taps` must be
-/// those that the partner's [`TxNoise`](super::TxNoise) returns. `cargo ami sim` passes them on, with the SNDR.
+/// So a receiver has the same block first in its chain. There it adds nothing: Init solves the taps against the noise and
+/// counts it in Rx_Noise. It must be given the transmitter's `sndr_db` and `ffe_taps`, which `cargo ami sim` does.
 #[derive(Clone, Debug, Params)]
-pub struct ExpectedTxNoise {
-    /// The transmitter's peak level over the RMS of its noise, in dB. 100 stands for none.
-    #[ami(default = 33.0, range = 10.0..=100.0)]
+#[doc(alias = "ExpectedTxNoise")]
+pub struct TxNoise {
+    /// The transmitter's peak level with no equalisation over the RMS of its noise, in dB. 100 stands for none.
+    #[ami(constant, safeguard, default = 33.0, range = 10.0..=100.0)]
     pub sndr_db: f64,
-    /// The transmitter's FFE taps in their order, which shape its symbols and not its noise.
-    #[ami(default = [1.0], labels = ["weight"])]
+    /// False adds none.
+    #[ami(safeguard, side = Tx, default = true)]
+    pub included: bool,
+    /// Picks the noise; a seed always gives the same.
+    #[ami(constant, side = Tx, default = 1, range = 0..=2_000_000_000)]
+    pub seed: u32,
+    /// The transmitter's FFE taps, which shape its symbols and not its noise. A transmitter returns them, and a receiver takes them.
+    #[ami(constant, safeguard, usage = InOut, default = [1.0], labels = ["weight"])]
     pub ffe_taps: Vec<f64>,
     /// The noise at the slicer, in volts. GetWave has it in the wave, and returns 0.
-    #[ami(reserved = Rx_Noise, usage = Out, shared)]
+    #[ami(reserved = Rx_Noise, usage = Out, shared, side = Rx)]
     pub at_slicer: f64,
+    /// `None` in a receiver.
+    #[ami(skip)]
+    source: Option<HeldNoise>,
+    written: Written,
 }
 
-impl Block for ExpectedTxNoise {
-    const PASSES_NON_FINITE: bool = true;
+#[derive(Clone, Debug, Default)]
+struct HeldNoise {
+    random: WhiteNoise,
+    rms: f64,
+    /// The value of the present UI, and how many UI have begun.
+    volts: f64,
+    symbols: u64,
+}
 
-    fn init(&mut self, init: &mut Init) -> Result<()> {
+impl HeldNoise {
+    fn add_to(&mut self, mut wave: &mut [f64], stream: &Stream) {
+        let ui = stream.timing().samples_per_ui();
+        let start_of = |symbol: u64| (symbol as f64 * ui + 0.5) as u64;
+        let mut position = stream.position();
+        // It may have been switched off for a while.
+        self.symbols = self.symbols.max(((position as f64 / ui) as u64).saturating_sub(1));
+
+        while !wave.is_empty() {
+            while start_of(self.symbols) <= position {
+                self.volts = self.rms * self.random.sample();
+                self.symbols += 1;
+            }
+
+            let left = (start_of(self.symbols) - position).min(wave.len() as u64);
+            let (held, rest) = wave.split_at_mut(left as usize);
+            let volts = self.volts;
+            held.iter_mut().for_each(|sample| *sample += volts);
+
+            position += left;
+            wave = rest;
+        }
+    }
+}
+
+impl TxNoise {
+    /// Each UI has one value of noise, which reaches the receiver as a symbol would without the FFE.
+    fn expect(&self, rms: f64, init: &mut Init) -> Result<()> {
         let swing: f64 = self.ffe_taps.iter().map(|weight| weight.abs()).sum();
         if !(swing * swing).is_normal() {
             bail!("ffe_taps has no main tap; give the transmitter's taps, or 1 if it has no FFE");
         }
 
-        // Each UI has one value of noise, which reaches the receiver as a symbol would without the FFE.
         let ui = init.timing.samples_per_ui();
-        let rms = PEAK * from_decibels(-self.sndr_db) / ui.sqrt();
         let pulse = init.impulse.pulse();
-
         let start = (pulse.peak() - LEAD_UI * ui).max(0.0) as usize;
-        let mut response: Vec<f64> = pulse.samples()[start..]
-            .iter()
-            .map(|volts| rms * volts)
-            .collect();
+        let scaled = |volts: &f64| rms / ui.sqrt() * volts;
+        let mut response: Vec<f64> = pulse.samples()[start..].iter().map(scaled).collect();
         undo_ffe(&mut response, &self.ffe_taps, ui);
-        init.impulse.include_noise(&response);
+        init.impulse.add_noise(&response, true);
+        Ok(())
+    }
+}
 
-        init.hold(self.sndr_db);
-        self.ffe_taps.iter().for_each(|weight| init.hold(*weight));
+impl Block for TxNoise {
+    const PASSES_NON_FINITE: bool = true;
+
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        let rms = PEAK * from_decibels(-self.sndr_db);
+        if init.role == Role::Rx {
+            self.expect(rms, init)?;
+        } else {
+            init.timing.require_samples_per_ui(1.0)?;
+            let random = WhiteNoise::for_block(self.seed, init);
+            self.source = Some(HeldNoise { random, rms, ..HeldNoise::default() });
+            self.ffe_taps = init.impulse.ffe_taps().into();
+            if self.included {
+                let sndr_db = self.sndr_db;
+                init.log(format_args!("only GetWave has the transmitter's noise at {sndr_db} dB; {TX_HAS_NO_BUDGET}"));
+            }
+        }
+        self.watch_fields();
         Ok(())
     }
 
@@ -178,11 +202,12 @@ impl Block for ExpectedTxNoise {
         self.at_slicer = init.impulse.included_noise_rms();
     }
 
-    fn process(&mut self, _: &mut [f64], stream: &mut Stream) -> Result<()> {
+    fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
+        self.take_written()?;
         self.at_slicer = 0.0;
-        for weight in &self.ffe_taps {
-            stream.require_held("ffe_taps", *weight)?;
+        if let Some(source) = self.source.as_mut().filter(|_| self.included) {
+            source.add_to(wave, stream);
         }
-        stream.require_held("sndr_db", self.sndr_db)
+        Ok(())
     }
 }

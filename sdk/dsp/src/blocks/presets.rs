@@ -1,7 +1,23 @@
-//! The transmitter presets of PCI Express, from public figures.
+//! Stored tap weights, and the transmitter presets of PCI Express from public figures.
 
-use super::ffe::Preset;
-use crate::context::Params;
+use crate::context::{Field, Params};
+
+/// Stored tap weights for an [`Ffe`](super::Ffe). Implement it for an enum with `#[derive(Params)]`.
+pub trait Preset: Field {
+    /// The weights from the first tap to the last, or `None` for the entry that leaves the taps to the user.
+    fn taps(&self) -> Option<&[f64]>;
+
+    /// The entries that an FFE with a [fixed swing](super::FixedSwing) chooses among when it adapts. With none, it chooses its taps.
+    fn all() -> Vec<Self> {
+        Vec::new()
+    }
+}
+
+impl Preset for () {
+    fn taps(&self) -> Option<&[f64]> {
+        None
+    }
+}
 
 macro_rules! presets {
     ($(#[$doc:meta])* $name:ident { $($entry:ident $text:literal $taps:expr,)+ }) => {

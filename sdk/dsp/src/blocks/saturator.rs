@@ -1,14 +1,15 @@
 //! The saturating amplifier.
 
-use crate::context::{Block, Init, Params, Result, Stream, bail, require_finite};
+use super::mode::Switch;
+use super::tables::{Corner, Folder, SaturationTables};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, bail};
 use crate::kernel::{limit, map_samples};
+use crate::parts::PiecewiseLinear;
 
 /// The shape of a [`Saturator`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Params)]
 #[non_exhaustive]
 pub enum Curve {
-    /// Linear.
-    Off,
     /// Approaches the limit smoothly.
     Soft,
     /// Follows the table.
@@ -17,65 +18,76 @@ pub enum Curve {
 
 /// Amplifier that compresses large signals.
 ///
-/// Init, which can only be linear, applies the curve's slope at 0 V.
-#[derive(Clone, Debug, Params)]
-pub struct Saturator {
+/// `T` names [fitted curves](derive@super::SaturationTables), which take the place of its own. Init, which can only be
+/// linear, applies the slope at 0 V.
+#[derive(CloneAndDebug, Params)]
+#[doc(alias = "FileSaturator")]
+pub struct Saturator<T: SaturationTables = ()> {
+    /// Off leaves the signal as it is.
+    #[ami(default = Switch::On)]
+    pub mode: Switch,
     /// The shape of the compression.
-    #[ami(default = Curve::Soft)]
+    #[ami(default = if Self::IS_FITTED { Curve::Table } else { Curve::Soft }, hide = Self::IS_FITTED)]
     pub curve: Curve,
     /// The output that the soft curve approaches, in volts.
-    #[ami(default = 1.0, range = 0.01..=10.0)]
+    #[ami(default = 1.0, range = 0.01..=10.0, hide = Self::IS_FITTED)]
     pub limit: f64,
     /// Output against input in volts, joined by straight lines and flat beyond the ends.
-    #[ami(default = [(-1.0, -1.0), (1.0, 1.0)], labels = ["vin", "vout"])]
+    #[ami(default = [(-1.0, -1.0), (1.0, 1.0)], labels = ["vin", "vout"], hide = Self::IS_FITTED)]
     pub table: Vec<(f64, f64)>,
+    /// The process corner.
+    corner: Corner<T>,
+    folder: Folder<T>,
+    #[ami(skip)]
+    lines: PiecewiseLinear,
+    written: Written,
 }
 
-impl Saturator {
-    fn require_table(&self) -> Result<()> {
-        if self.table.len() < 2 || !self.table.is_sorted_by(|a, b| a.0 < b.0) {
+impl<T: SaturationTables> Saturator<T> {
+    const IS_FITTED: bool = T::ROWS > 0;
+
+    /// A table that is not in use may be anything.
+    fn take_table(&mut self) -> Result<()> {
+        if self.table.len() >= 2 && self.table.is_sorted_by(|a, b| a.0 < b.0) {
+            self.lines.set(&self.table);
+        } else if self.mode == Switch::On && self.curve == Curve::Table {
             bail!("the table needs two or more rows, in order of rising vin");
         }
         Ok(())
     }
-
-    fn look_up(&self, input: f64) -> f64 {
-        let upper = self
-            .table
-            .partition_point(|(vin, _)| *vin < input)
-            .clamp(1, self.table.len() - 1);
-        let ((x0, y0), (x1, y1)) = (self.table[upper - 1], self.table[upper]);
-        y0 + (y1 - y0) * ((input - x0) / (x1 - x0)).clamp(0.0, 1.0)
-    }
 }
 
-impl Block for Saturator {
+impl<T: SaturationTables> Block for Saturator<T> {
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        if self.curve == Curve::Table {
-            self.require_table()?;
-            const SMALL: f64 = 1e-6;
-            init.impulse
-                .scale((self.look_up(SMALL) - self.look_up(-SMALL)) / (2.0 * SMALL));
+        const SMALL: f64 = 1e-6;
+        if Self::IS_FITTED {
+            let rows = self.corner.rows(&self.folder, init)?;
+            let rows: Vec<(f64, f64)> = rows.into_iter().map(Into::into).collect();
+            self.lines.set(&rows);
+        } else {
+            self.take_table()?;
         }
+        if self.mode == Switch::On && self.curve == Curve::Table {
+            init.impulse.scale((self.lines.at(SMALL) - self.lines.at(-SMALL)) / (2.0 * SMALL));
+        }
+        self.watch_fields();
         Ok(())
     }
 
     fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        if self.curve == Curve::Table {
-            self.require_table()?;
+        if self.take_written()? && !Self::IS_FITTED {
+            self.take_table()?;
         }
 
-        let ceiling = require_finite("limit", self.limit)?;
+        let ceiling = self.limit;
         match self.curve {
-            Curve::Off => {}
+            _ if self.mode == Switch::Off => {}
             Curve::Soft => map_samples(wave, move |sample| {
                 // Bounded so that its square cannot overflow.
                 let relative = limit(sample / ceiling, -1e100, 1e100);
                 ceiling * relative / (1.0 + relative * relative).sqrt()
             }),
-            Curve::Table => wave
-                .iter_mut()
-                .for_each(|sample| *sample = self.look_up(*sample)),
+            Curve::Table => wave.iter_mut().for_each(|sample| *sample = self.lines.at(*sample)),
         }
         Ok(())
     }

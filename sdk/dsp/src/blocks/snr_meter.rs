@@ -13,9 +13,9 @@ const MEMORY_UI: f64 = 4.0;
 /// Measures the SNR at the clock's instants, against its own decisions.
 ///
 /// It goes after the block that gives the ticks, and leaves the wave as it is. It takes the number of levels from the
-/// chain's slicer, and from `LEVELS` where that is NRZ or there is none. Wrong decisions make it read high in a closed eye.
+/// chain's slicer. Wrong decisions make it read high in a closed eye.
 #[derive(Clone, Debug, Params)]
-pub struct SnrMeter<const LEVELS: usize = 2> {
+pub struct SnrMeter {
     #[ami(skip)]
     state: State,
     #[ami(skip)]
@@ -36,7 +36,7 @@ struct State {
     moments: [f64; 3],
 }
 
-impl<const LEVELS: usize> SnrMeter<LEVELS> {
+impl SnrMeter {
     /// Forgets the symbols so far.
     pub fn restart(&mut self) {
         (self.state.symbols, self.state.moments) = (0, [0.0; 3]);
@@ -72,11 +72,11 @@ impl State {
     }
 }
 
-impl<const LEVELS: usize> Block for SnrMeter<LEVELS> {
+impl Block for SnrMeter {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        let levels = Levels::new(init.levels_or(LEVELS));
+        let levels = Levels::new(init.levels().unwrap_or(2));
         let symbol_power = symbol_power(levels.count());
         let pulse = init.impulse.pulse();
         let mean_square = symbol_power * pulse.at(pulse.peak()).powi(2);

@@ -1,10 +1,13 @@
 //! The DAC of a transmitter.
 
-use crate::context::{Block, Init, Params, Result, Stream, bail, require_finite};
+use super::level_mismatch::r_lm;
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, bail};
 use crate::kernel::{limit, map_samples, rounded};
 
 /// The peak of x - x³ from -1 to 1.
 const PEAK_OF_CUBIC: f64 = 0.384_900_179_459_750_5;
+
+const R_LM_TOLERANCE: f64 = 0.002;
 
 /// The DAC that drives a transmitter's output, with its resolution and its INL.
 ///
@@ -26,17 +29,11 @@ pub struct TxDac {
     /// Measured INL in steps, for each code from the lowest, or for a part that repeats.
     #[ami(labels = ["inl"])]
     pub inl_table: Vec<f64>,
+    written: Written,
 }
 
 impl TxDac {
-    fn follow(&mut self) -> Result<()> {
-        self.bits = self.bits.clamp(2, 16);
-        require_finite("bow_inl", self.bow_inl)?;
-        require_finite("cubic_inl", self.cubic_inl)?;
-        if require_finite("full_scale", self.full_scale)? <= 0.0 {
-            bail!("full_scale is {}; give positive volts", self.full_scale);
-        }
-
+    fn require_whole_table(&self) -> Result<()> {
         let codes = 1usize << self.bits;
         let rows = self.inl_table.len();
         if rows > 0 && !codes.is_multiple_of(rows) {
@@ -44,18 +41,10 @@ impl TxDac {
                 "inl_table has {rows} rows for {codes} codes; give one for each code, or a number that divides {codes}"
             );
         }
-        require_finite("inl_table", self.inl_table.iter().sum())?;
         Ok(())
     }
-}
 
-impl Block for TxDac {
-    fn init(&mut self, _: &mut Init) -> Result<()> {
-        self.follow()
-    }
-
-    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        self.follow()?;
+    fn convert(&self, wave: &mut [f64]) {
         let top = f64::from((1u32 << self.bits) - 1);
         let middle = top / 2.0;
         let volts_per_code = self.full_scale / middle;
@@ -73,7 +62,7 @@ impl Block for TxDac {
 
         if self.inl_table.iter().all(|inl| *inl == 0.0) {
             map_samples(wave, move |volts| output(code_of(volts)));
-            return Ok(());
+            return;
         }
 
         // The rows divide a power of two.
@@ -82,6 +71,29 @@ impl Block for TxDac {
             let code = code_of(*sample);
             *sample = output(code) + self.inl_table[code as usize & last_row] * volts_per_code;
         }
+    }
+}
+
+impl Block for TxDac {
+    fn init(&mut self, init: &mut Init) -> Result<()> {
+        self.require_whole_table()?;
+        let wanted = r_lm(init.pam4_levels);
+        self.convert(&mut init.pam4_levels);
+        let made = r_lm(init.pam4_levels);
+        if wanted < 1.0 - R_LM_TOLERANCE && (made - wanted).abs() > R_LM_TOLERANCE {
+            init.warn(format_args!(
+                "its codes and its INL turn an R_LM of {wanted:.3} into {made:.3}; put the LevelMismatch after the TxDac"
+            ));
+        }
+        self.watch_fields();
+        Ok(())
+    }
+
+    fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
+        if self.take_written()? {
+            self.require_whole_table()?;
+        }
+        self.convert(wave);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! The variable-gain amplifier.
 
-use crate::context::{Block, InUse, Init, Params, Result, Stream, require_finite};
+use crate::context::{Block, Init, Params, Result, Stream, Watched, Written};
 use crate::kernel::{from_decibels, map_samples};
 
 /// Amplifier with a flat gain.
@@ -11,8 +11,7 @@ pub struct Vga {
     pub gain_db: f64,
     #[ami(skip)]
     gain: f64,
-    #[ami(skip)]
-    gain_db_in_use: InUse<f64>,
+    written: Written,
 }
 
 impl Block for Vga {
@@ -20,14 +19,14 @@ impl Block for Vga {
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.gain = from_decibels(self.gain_db);
-        self.gain_db_in_use = InUse::new(self.gain_db);
+        self.watch_fields();
         init.impulse.scale(self.gain);
         Ok(())
     }
 
     fn process(&mut self, wave: &mut [f64], _: &mut Stream) -> Result<()> {
-        if self.gain_db_in_use.changes_to(self.gain_db) {
-            self.gain = from_decibels(require_finite("gain_db", self.gain_db)?);
+        if self.take_written()? {
+            self.gain = from_decibels(self.gain_db);
         }
 
         let gain = self.gain;

@@ -28,8 +28,8 @@ pub trait Block {
 
     /// The time-domain side: equalise the next samples in place. `wave` is finite and may have any length.
     ///
-    /// The block's fields may have been written since the last call. Use them as they are now, or give an error that
-    /// names the field; see [`InUse`](crate::InUse).
+    /// The block's fields may have been written since the last call. Use them as they are now; a field of type
+    /// [`Written`](crate::Written) says when that is needed.
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()>;
 
     /// Whether `process` calls [`Stream::tick`]. A chain asks after `init`, and refuses two blocks that do.
@@ -44,11 +44,21 @@ pub trait Block {
         let _ = search;
     }
 
-    /// The number of levels, if this block decides on more than two or lets the simulator choose.
+    /// The number of levels, if this block decides symbols.
     ///
     /// A chain asks before `init`, and passes it to every block as [`Init::levels`].
     fn chosen_levels(&self) -> Option<usize> {
         None
+    }
+
+    /// The volts beyond which this block clips its input, if it is a converter. An `Agc` before it fills that range.
+    fn full_scale(&self) -> Option<f64> {
+        None
+    }
+
+    /// The UI that the block needs to settle, with its default settings. A model's Ignore_Bits is their sum.
+    fn settling_ui(&self) -> u32 {
+        0
     }
 
     /// Whether a non-finite input is harmless to `process` and shows in its output at once, so that one test of the

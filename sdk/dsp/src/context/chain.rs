@@ -1,5 +1,7 @@
 //! How a chain runs its blocks.
 
+use ami_format::params::{Field, Written};
+
 use super::block::Block;
 use super::error::{Result, bail};
 use super::init::Init;
@@ -9,6 +11,12 @@ use super::symbol::Symbol;
 /// For `derive(Chain)`.
 #[doc(hidden)]
 impl Init<'_> {
+    /// Takes what the blocks of a chain must know of later ones, unless a chain around it has given its own.
+    pub fn look_ahead(&mut self, chain: &impl Block) {
+        self.levels = self.levels.or(chain.chosen_levels());
+        self.full_scale = self.full_scale.or(chain.full_scale());
+    }
+
     /// Takes each block's name, and whether it reports ticks. Inlined, it leaves no code in a chain without a clock.
     #[inline(always)]
     pub fn require_one_clock(&self, blocks: &[(&str, bool)]) -> Result<()> {
@@ -42,9 +50,15 @@ impl Stream {
         })
     }
 
+    /// Has what the control function of `chain` writes held to its declaration.
+    pub fn watch<C: Field>(&mut self, chain: &mut C, mut written: Written) {
+        written.start(chain);
+        self.watched = Some((std::any::type_name::<C>(), written));
+    }
+
     /// Calls a chain's control function, if it is due.
     #[inline]
-    pub fn run_control<C, R: ControlOutcome>(
+    pub fn run_control<C: Field, R: ControlOutcome>(
         &mut self,
         period_ui: u32,
         chain: &mut C,
@@ -52,11 +66,22 @@ impl Stream {
     ) -> Result<()> {
         self.place.enter("control");
         let outcome = match self.due(period_ui) {
-            Ok(Some(symbols)) => control(chain, symbols).into_result(),
+            Ok(Some(symbols)) => control(chain, symbols)
+                .into_result()
+                .and_then(|()| self.hold(chain)),
             other => other.map(drop),
         };
         self.place.leave();
         outcome.map_err(|error| error.context("control"))
+    }
+
+    fn hold<C: Field>(&mut self, chain: &mut C) -> Result<()> {
+        if let Some((name, written)) = &mut self.watched
+            && *name == std::any::type_name::<C>()
+        {
+            written.hold(chain)?;
+        }
+        Ok(())
     }
 
     /// Runs a hand-written model, which gets the whole wave at once unless it has asked for symbols.

@@ -11,16 +11,22 @@ pub struct Impulse<'a> {
     pub(crate) samples: &'a mut [f64],
     pub(crate) rows: usize,
     pub(crate) timing: Timing,
-    /// For each source of noise that was stated, its response to one sample of that noise's RMS.
-    pub(crate) noises: Vec<Vec<f64>>,
-    /// Which of those GetWave adds itself.
-    pub(crate) own_noises: Vec<usize>,
+    pub(crate) noises: Vec<Noise>,
     /// The FFEs and the gains that have been applied, as one set of taps.
     pub(crate) ffe_taps: Vec<f64>,
     /// The volts that a DFE has taken off the first postcursor.
     pub(crate) first_postcursor: f64,
     /// Counts the changes, which outdate what was worked out before them.
     pub(crate) revision: u64,
+}
+
+/// One source of noise that a block has stated.
+#[derive(Clone, Debug)]
+pub(crate) struct Noise {
+    /// To one sample of that noise's RMS.
+    pub response: Vec<f64>,
+    /// Whether it is in the model's result.
+    pub is_included: bool,
 }
 
 impl Impulse<'_> {
@@ -40,14 +46,14 @@ impl Impulse<'_> {
         self.samples[self.rows..].chunks_exact(self.rows.max(1))
     }
 
-    /// The victim, every aggressor, and the path of any [expected noise](crate::blocks::ExpectedNoise).
+    /// The victim, every aggressor, and the path of any [noise](crate::blocks::PadNoise).
     ///
     /// A linear filter must be applied to each, from a clean state.
     pub fn columns_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
         self.revision += 1;
         let columns = self.samples.chunks_exact_mut(self.rows.max(1));
         let count = columns.len() + self.noises.len();
-        let mut all = columns.chain(self.noises.iter_mut().map(Vec::as_mut_slice));
+        let mut all = columns.chain(self.noises.iter_mut().map(|noise| &mut noise.response[..]));
         (0..count).map(move |_| all.next().unwrap_or_default())
     }
 
@@ -92,42 +98,33 @@ impl Impulse<'_> {
         self.first_postcursor
     }
 
-    /// Adds white noise with this RMS in each sample, for the filters from here on to act on and the SNR to count.
-    pub fn expect_noise(&mut self, rms: f64) {
-        self.expect_shaped_noise(&[rms]);
-    }
-
-    /// As [`expect_noise`](Self::expect_noise), for noise that has passed a filter with this response to one sample.
+    /// Adds noise for the filters from here on to act on and the SNR to count: white noise that has passed a filter with
+    /// this `response` to one sample, so that the sum of the response's squares is its power in V².
     ///
-    /// The sum of the response's squares is the noise's power, in V².
-    pub fn expect_shaped_noise(&mut self, response: &[f64]) {
+    /// Noise that `is_included` is in the model's result, and Init returns it as Rx_Noise. Any other only steers the settings.
+    pub fn add_noise(&mut self, response: &[f64], is_included: bool) {
         let mut column = vec![0.0; self.rows];
         for (sample, volts) in column.iter_mut().zip(response) {
             *sample = volts / self.timing.sample_interval();
         }
 
         self.revision += 1;
-        self.noises.push(column);
+        self.noises.push(Noise {
+            response: column,
+            is_included,
+        });
     }
 
-    /// As [`expect_shaped_noise`](Self::expect_shaped_noise), for noise that the model's own GetWave adds.
-    pub fn include_noise(&mut self, response: &[f64]) {
-        self.own_noises.push(self.noises.len());
-        self.expect_shaped_noise(response);
-    }
-
-    /// As [`include_noise`](Self::include_noise), for noise of this power in V² that is held for each UI.
+    /// As [`add_noise`](Self::add_noise), for included noise of this power in V² that is held for each UI.
     pub fn include_held_noise(&mut self, power: f64) {
         let ui = self.timing.samples_per_ui().round();
-        self.include_noise(&vec![(power / ui).sqrt(); ui as usize]);
+        self.add_noise(&vec![(power / ui).sqrt(); ui as usize], true);
     }
 
-    /// The RMS of that noise after the blocks so far, in volts. After the last block it is the model's Rx_Noise.
+    /// The RMS of the included noise after the blocks so far, in volts. After the last block it is the model's Rx_Noise.
     pub fn included_noise_rms(&self) -> f64 {
-        let samples = self
-            .own_noises
-            .iter()
-            .flat_map(|index| &self.noises[*index]);
+        let included = self.noises.iter().filter(|noise| noise.is_included);
+        let samples = included.flat_map(|noise| &noise.response);
         let energy = samples.fold(0.0, |sum, sample| sum + sample * sample);
         energy.sqrt() * self.timing.sample_interval()
     }

@@ -1,51 +1,46 @@
 //! The context of Init.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
-use super::dither::Dither;
+use ami_format::ami::Role;
+
 use super::error::{Result, bail};
 use super::impulse::Impulse;
 use super::place::Place;
+use super::sampling::Sampling;
 use super::schedule::{LONGEST_PERIOD_UI, Requests};
 use super::start::Start;
 use super::stream::Stream;
 use super::timing::Timing;
 use crate::kernel::first_non_finite;
 
-/// What the simulator hands to Init.
+/// What the simulator hands to Init, and what the blocks of a chain tell each other there.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Init<'a> {
     /// The responses to equalise.
     pub impulse: Impulse<'a>,
     /// The time base, which also holds for every later wave.
     pub timing: Timing,
+    /// Which end of the link the model is.
+    pub role: Role,
+    /// Where a block that adapts in GetWave is to begin. With `Given` it solves nothing in Init.
+    pub start: Start,
+    /// The [full scale](crate::Block::full_scale) of the converter that is still to come in the chain, in volts.
+    pub full_scale: Option<f64>,
+    /// The volts that a transmitter's blocks so far make of the four PAM4 levels, without equalisation.
+    pub pam4_levels: [f64; 4],
     log: &'a mut Vec<String>,
     pub(crate) place: Place,
-    levels: Option<usize>,
-    /// What the last block that asked was told.
-    assumed_levels: Option<AssumedLevels>,
-    start: Start,
+    pub(super) levels: Option<usize>,
+    /// What the last block that asked was told, and where it is.
+    told_levels: Cell<Option<(usize, Place)>>,
     pub(crate) is_searched: bool,
-    pub(crate) sampling: Option<Sampling>,
-    dither: Dither,
-    requests: Requests,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct AssumedLevels {
-    levels: usize,
-    by: Place,
-}
-
-/// Where the clocked block samples.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sampling {
-    pub position: f64,
-    pub symbol_power: f64,
-    /// As a ratio of powers, from a block that has worked it out.
-    pub snr: Option<f64>,
-    /// Of the responses, when the block had finished with them.
-    pub revision: u64,
+    /// With the revision of the responses that it is for.
+    sampling: Option<(Sampling, u64)>,
+    pub(crate) noise_sources: u32,
+    pub(super) requests: Requests,
 }
 
 impl Init<'_> {
@@ -62,55 +57,29 @@ impl Init<'_> {
         }
     }
 
-    /// The number of levels, if the chain's slicer has more than two or lets the simulator choose.
+    /// The number of levels, if a block of the chain has [chosen](crate::Block::chosen_levels) it.
     pub fn levels(&self) -> Option<usize> {
+        let told = self.levels.unwrap_or(2);
+        self.told_levels.set(Some((told, self.place)));
         self.levels
     }
 
-    /// As [`levels`](Self::levels), with a number to assume. A later slicer that has another number then warns.
-    pub fn levels_or(&mut self, assumed: usize) -> usize {
-        let levels = self.levels.unwrap_or(assumed);
-        self.assumed_levels = Some(AssumedLevels {
-            levels,
-            by: self.place,
-        });
-        levels
+    /// Gives [`levels`](Self::levels) a number, if no block has chosen one.
+    #[doc(hidden)]
+    pub fn assume_levels(&mut self, levels: usize) {
+        self.levels = self.levels.or(Some(levels));
     }
 
-    /// Says how many levels this block decides on, for the blocks after it.
-    ///
-    /// Those before it learn the number through [`Block::chosen_levels`](crate::Block::chosen_levels).
+    /// Says how many levels this block decides on, for the blocks after it, and warns if one before it took another number.
     pub fn set_levels(&mut self, levels: usize) {
-        if levels != 2 {
-            self.levels = self.levels.or(Some(levels));
-        }
-
-        if let Some(assumed) = self
-            .assumed_levels
-            .filter(|assumed| assumed.levels != levels)
-        {
-            let own_place = std::mem::replace(&mut self.place, assumed.by);
+        self.levels = Some(levels);
+        if let Some((told, asker)) = self.told_levels.take().filter(|(told, _)| *told != levels) {
+            let own_place = std::mem::replace(&mut self.place, asker);
             self.warn(format_args!(
-                "a block reckoned with {} levels, but the slicer has {levels}; name the same modulation in both, as in Agc<Pam4>, or put them in one Chain",
-                assumed.levels
+                "a block reckoned with {told} levels, but the slicer has {levels}; name the same modulation in both, as in Agc<Pam4>, or put them in one Chain"
             ));
             self.place = own_place;
         }
-    }
-
-    /// Where a block that adapts in GetWave is to begin. With `Given` it solves nothing in Init.
-    pub fn start(&self) -> Start {
-        self.start
-    }
-
-    /// Sets [`start`](Self::start) for the blocks from here on. A chain does so for its field of that type.
-    pub fn set_start(&mut self, start: Start) {
-        if start == Start::Given && self.start != Start::Given {
-            self.warn(
-                "start is Given, so Init's response shows the values after a reset; only GetWave shows the adapted receiver",
-            );
-        }
-        self.start = start;
     }
 
     /// Whether a search sets this block's [tunable settings](crate::Block::tune), so that it must not adapt them itself.
@@ -118,51 +87,16 @@ impl Init<'_> {
         self.is_searched
     }
 
-    /// Says where the pulse response is sampled, for [`snr_db`](Self::snr_db). Call it after changing the responses.
-    ///
-    /// `position` counts samples, and `symbol_power` is the mean square of the symbols: 0.25 for NRZ.
-    pub fn set_sampling(&mut self, position: f64, symbol_power: f64) {
-        let revision = self.impulse.revision;
-        self.sampling = Some(Sampling {
-            position,
-            symbol_power,
-            snr: None,
-            revision,
-        });
+    /// What the clocked block has said of its sampling.
+    pub fn sampling(&self) -> Option<Sampling> {
+        let (mut sampling, revision) = self.sampling?;
+        sampling.is_current = revision == self.impulse.revision;
+        Some(sampling)
     }
 
-    /// As [`set_sampling`](Self::set_sampling), with an SNR that the block has worked out, as a ratio of powers.
-    ///
-    /// That SNR holds until a later block changes the responses.
-    pub fn set_sampling_with_snr(&mut self, position: f64, symbol_power: f64, snr: f64) {
-        let revision = self.impulse.revision;
-        self.sampling = Some(Sampling {
-            position,
-            symbol_power,
-            snr: Some(snr),
-            revision,
-        });
-    }
-
-    /// The position that the clocked block has said it samples at.
-    pub fn sampling_position(&self) -> Option<f64> {
-        self.sampling.map(|sampling| sampling.position)
-    }
-
-    /// Whether a block after the clocked one has changed the responses. The clocked block's symbols lack that change.
-    pub fn has_changed_since_sampling(&self) -> bool {
-        self.sampling
-            .is_some_and(|sampling| sampling.revision != self.impulse.revision)
-    }
-
-    /// Says how the recovered clock wanders about that position.
-    pub fn set_dither(&mut self, dither: Dither) {
-        self.dither = dither;
-    }
-
-    /// What the clocked block has said of that.
-    pub fn dither(&self) -> Dither {
-        self.dither
+    /// Says how the pulse response is sampled, for [`snr_db`](Self::snr_db). Call it after changing the responses.
+    pub fn set_sampling(&mut self, sampling: Sampling) {
+        self.sampling = Some((sampling, self.impulse.revision));
     }
 
     /// Has the symbols recorded, for [`Stream::symbols`].
@@ -185,11 +119,6 @@ impl Init<'_> {
         Ok(())
     }
 
-    /// Notes a value for [`Stream::require_held`]. A block with state of its own keeps an [`InUse`](crate::InUse) instead.
-    pub fn hold(&mut self, value: f64) {
-        self.requests.held.push(value);
-    }
-
     /// A copy of the first `rows` for a search to try settings on.
     pub(crate) fn trial<'b>(
         &self,
@@ -203,14 +132,14 @@ impl Init<'_> {
         }
 
         let mut trial = Init::new(samples, rows, self.timing, log);
-        trial.impulse.noises = self
-            .impulse
-            .noises
-            .iter()
-            .map(|noise| noise[..rows].to_vec())
-            .collect();
+        trial.impulse.noises.clone_from(&self.impulse.noises);
+        for noise in &mut trial.impulse.noises {
+            noise.response.truncate(rows);
+        }
         Init {
+            role: self.role,
             levels: self.levels,
+            full_scale: self.full_scale,
             is_searched: true,
             ..trial
         }
@@ -233,7 +162,6 @@ impl<'a> Init<'a> {
                 rows,
                 timing,
                 noises: Vec::new(),
-                own_noises: Vec::new(),
                 ffe_taps: vec![1.0],
                 first_postcursor: 0.0,
                 revision: 0,
@@ -242,11 +170,14 @@ impl<'a> Init<'a> {
             log,
             place: Place::default(),
             levels: None,
-            assumed_levels: None,
+            told_levels: Cell::new(None),
+            role: Role::Rx,
             start: Start::Solved,
+            full_scale: None,
+            pam4_levels: [-0.5, -0.5 / 3.0, 0.5 / 3.0, 0.5],
             is_searched: false,
             sampling: None,
-            dither: Dither::default(),
+            noise_sources: 0,
             requests: Requests::default(),
         }
     }
@@ -254,11 +185,6 @@ impl<'a> Init<'a> {
     /// The stream for the blocks that have started here.
     pub fn stream(&self) -> Stream {
         Stream::new(self.timing, &self.requests)
-    }
-
-    /// Takes the modulation of a chain, unless one around it has given its own.
-    pub fn follow(&mut self, levels: Option<usize>) {
-        self.levels = self.levels.or(levels);
     }
 
     pub fn place(&self) -> Place {

@@ -71,6 +71,14 @@ impl<B: Block> Member<B> {
         block.chosen_levels()
     }
 
+    pub fn full_scale(block: &B) -> Option<f64> {
+        block.full_scale()
+    }
+
+    pub fn settling_ui(block: &B) -> u32 {
+        block.settling_ui()
+    }
+
     pub fn reports_ticks(block: &B) -> bool {
         block.reports_ticks()
     }
@@ -78,12 +86,17 @@ impl<B: Block> Member<B> {
 
 impl Member<Start> {
     pub fn set_start(start: &Start, init: &mut Init) {
-        init.set_start(*start);
-        init.hold(start.as_held());
+        if *start == Start::Given && init.start != Start::Given {
+            init.warn(
+                "start is Given, so Init's response shows the values after a reset; only GetWave shows the adapted receiver",
+            );
+        }
+        init.start = *start;
     }
 
-    pub fn require_held(start: &Start, name: &str, stream: &Stream) -> Result<()> {
-        stream.require_held(name, start.as_held())
+    /// From a reset the loops have further to go.
+    pub fn reset_ui(start: &Start) -> u32 {
+        15_000 * u32::from(*start == Start::Given)
     }
 }
 
@@ -96,8 +109,8 @@ pub trait NoBlock<T> {
 
     fn set_start(_: &T, _: &mut Init) {}
 
-    fn require_held(_: &T, _: &str, _: &Stream) -> Result<()> {
-        Ok(())
+    fn reset_ui(_: &T) -> u32 {
+        0
     }
 
     fn init(_: &mut T, _: &str, _: &mut Init) -> Result<()> {
@@ -114,6 +127,14 @@ pub trait NoBlock<T> {
 
     fn chosen_levels(_: &T) -> Option<usize> {
         None
+    }
+
+    fn full_scale(_: &T) -> Option<f64> {
+        None
+    }
+
+    fn settling_ui(_: &T) -> u32 {
+        0
     }
 
     fn reports_ticks(_: &T) -> bool {

@@ -1,9 +1,9 @@
 //! What a block runs in: Init, the stream, the time base and the responses. It knows no block.
 
 mod block;
+mod branches;
 mod chain;
 mod clock_input;
-mod dither;
 mod error;
 mod impulse;
 mod init;
@@ -11,6 +11,7 @@ mod levels;
 mod member;
 mod place;
 mod pulse;
+mod sampling;
 mod schedule;
 mod search;
 mod start;
@@ -20,15 +21,16 @@ mod symbol;
 mod timing;
 mod warnings;
 
-pub use ami_derive::Params;
-pub use ami_format::params::{DjRj, Field, Params, Taps, Tunable};
+pub use ami_derive::{CloneAndDebug, Params};
+pub use ami_format::ami::Role;
+pub use ami_format::params::{DjRj, Field, Params, Taps, Tunable, Watched, Written};
 pub use block::Block;
 pub use clock_input::{ClockInput, ClockKind, Forwarded};
-pub use dither::Dither;
+pub use branches::{ImpulseSum, WaveSum};
+pub use sampling::{Dither, Sampling};
 pub use error::{Error, Result, bail};
 pub use impulse::Impulse;
 pub use init::Init;
-pub(crate) use init::Sampling;
 pub use levels::Levels;
 pub(crate) use levels::MOST_LEVELS;
 pub use member::{Member, NoBlock};

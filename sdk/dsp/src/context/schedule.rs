@@ -16,8 +16,7 @@ pub(super) const LONGEST_PERIOD_UI: u32 = 65_536;
 pub(super) struct Requests {
     pub symbols: bool,
     pub periods_ui: Vec<u32>,
-    /// Values that must stay as they are.
-    pub held: Vec<f64>,
+    pub wave_buffers: usize,
 }
 
 #[derive(Debug)]

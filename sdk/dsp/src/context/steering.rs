@@ -1,8 +1,10 @@
 //! Noticing what was written to a block's fields while the wave runs.
 
-use super::error::{Error, Result, bail};
+use ami_format::params::cannot_change;
 
-/// The value of a field that a block is working with, to tell when the field has been written.
+use super::error::{Result, bail};
+
+/// One value that a block is working with, where it must tell that value's change from the others that [`Watched`](crate::Watched) notices.
 ///
 /// ```
 /// use ami_sdk::InUse;
@@ -38,16 +40,9 @@ impl<T: Copy + PartialEq> InUse<T> {
         if value == self.0 {
             Ok(())
         } else {
-            Err(cannot_change(name))
+            Err(cannot_change(name).into())
         }
     }
-}
-
-#[cold]
-pub(super) fn cannot_change(name: &str) -> Error {
-    Error::new(format_args!(
-        "{name} cannot change while the wave runs; set it as a parameter, or before the block's `init`"
-    ))
 }
 
 /// `value`, or an error that names the field if it is infinite or NaN.

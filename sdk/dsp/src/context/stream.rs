@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use ami_format::params::Written;
+
 use super::clock_input::{ClockInput, Forwarded};
 use super::error::{Result, bail};
 use super::place::Place;
 use super::schedule::{Requests, SymbolLog};
-use super::steering::cannot_change;
 use super::symbol::Symbol;
 use super::timing::Timing;
 use crate::kernel::{PIECE, first_non_finite};
@@ -26,7 +27,10 @@ pub struct Stream {
     /// The first tick that was reported for the current samples.
     first_tick: usize,
     log: SymbolLog,
-    held: Vec<f64>,
+    /// For the branches of parallel chains.
+    pub(super) wave_buffers: Vec<Vec<f64>>,
+    /// The type of the model's chain, if it has a control function, and what that may write.
+    pub(super) watched: Option<(&'static str, Written)>,
     pub(super) place: Place,
 }
 
@@ -46,7 +50,7 @@ impl Stream {
         self.position as f64 * self.timing.sample_interval()
     }
 
-    /// The forwarded clock for the current samples. A [`Strobe`](crate::blocks::Strobe) turns it into instants.
+    /// The forwarded clock for the current samples. A [`Strobe`](crate::parts::Strobe) turns it into instants.
     pub fn clock_input(&self) -> ClockInput<'_> {
         self.forwarded.within(
             self.position..self.position + self.length as u64,
@@ -112,15 +116,6 @@ impl Stream {
         self.log.due(period_ui)
     }
 
-    /// An error that names the field, unless `value` was given to [`Init::hold`](crate::Init::hold).
-    pub fn require_held(&self, name: &str, value: f64) -> Result<()> {
-        if self.held.contains(&value) {
-            Ok(())
-        } else {
-            Err(cannot_change(name))
-        }
-    }
-
     /// Hands `work` the wave in pieces that end on each multiple of `period` samples, counted from the first of all.
     ///
     /// What it does at the start of such a period is then the same however the simulator cuts its calls.
@@ -157,7 +152,8 @@ impl Stream {
             tick_limit: usize::MAX,
             first_tick: 0,
             log: SymbolLog::new(requests, timing),
-            held: requests.held.clone(),
+            wave_buffers: (0..requests.wave_buffers).map(|_| Vec::with_capacity(PIECE)).collect(),
+            watched: None,
             place: Place::default(),
         }
     }

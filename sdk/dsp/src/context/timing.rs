@@ -1,5 +1,6 @@
 //! The time base of a simulation.
 
+use ami_format::ami::rates;
 use ami_format::wording::Number;
 
 use super::error::{Result, bail};
@@ -51,6 +52,18 @@ impl Timing {
         } else {
             ratio
         }
+    }
+
+    /// An error unless the symbol rate is in one of these ranges, each a lowest and a highest rate in baud.
+    pub fn require_symbol_rate(self, ranges: &[(f64, f64)]) -> Result<()> {
+        if !rates::admit(ranges, self.symbol_time.recip()) {
+            bail!(
+                "the link runs at {} GBd, but this model is valid only at {}; change the symbol rate, which for PAM4 is half the bit rate",
+                Number((1e-3 / self.symbol_time).round() / 1e6),
+                rates::in_words(ranges)
+            );
+        }
+        Ok(())
     }
 
     /// The samples per UI, or an error if a block that needs `fewest` cannot work with them.

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use libm::{exp, log};
 
+use crate::context::{Init, Role};
+
 const LAYERS: usize = 256;
 /// Where the lowest layer's tail begins, and the area of each layer under exp(-x²/2).
 const TAIL_START: f64 = 3.654_152_885_361_009;
@@ -48,10 +50,17 @@ impl WhiteNoise {
     }
 
     /// Another sequence of the same seed, for a second use within a model.
-    pub fn stream(seed: u32, stream: u8) -> Self {
+    pub fn stream(seed: u32, stream: u32) -> Self {
         Self {
             random: u64::from(seed) << 32 | u64::from(stream),
         }
+    }
+
+    /// A sequence of this seed that no other block of the chain has, nor one at the other end of the link.
+    pub fn for_block(seed: u32, init: &mut Init) -> Self {
+        let of_role = if init.role == Role::Tx { 3 } else { 1 };
+        init.noise_sources += 1;
+        Self::stream(seed, of_role + 16 * (init.noise_sources - 1))
     }
 
     /// The next number.

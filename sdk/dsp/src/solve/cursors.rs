@@ -109,7 +109,7 @@ pub(crate) fn disturbance(impulse: &Impulse, symbol_power: f64, lags: usize) -> 
     let noises: Vec<&[f64]> = impulse
         .noises
         .iter()
-        .map(|noise| without_tail(noise))
+        .map(|noise| without_tail(&noise.response))
         .collect();
 
     let at_lag = |lag: usize| {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::cursors::{Step, correlation, disturbance};
 use super::mmse::{Limits, Problem, Solution, delay_of};
 use super::placement::Groups;
-use crate::context::Init;
+use crate::context::{Init, Sampling};
 use crate::kernel::{SparseFir, level};
 
 /// The sampling phases that are tried first, in eighths of a UI from the peak. A DFE favours early ones.
@@ -105,7 +105,7 @@ struct Places<'a> {
 /// impl Block for Solver {
 ///     fn init(&mut self, init: &mut Init) -> Result<()> {
 ///         // An FFE of only its main tap, NRZ, and 1 mV of noise.
-///         let designer = Designer::new(init, &[1.0..=1.0], 0, 0.25, 1e-6);
+///         let designer = Designer::new(init, &[1.0..=1.0], 0, 0.25, 1e-6, Default::default());
 ///         let design = designer.solve(&[FeedbackTap::new(1, 0.0, -1.0..=1.0)], Reach::default());
 ///         self.dfe_tap = design.ok_or("no signal")?.feedback[0].weight;
 ///         Ok(())
@@ -152,26 +152,8 @@ impl Designer {
     /// Takes Init's responses as they are now, and the range of each FFE tap with the index of the main one.
     ///
     /// `symbol_power` is the mean square of the symbols, and `converter_noise` that of the white noise in each sample.
+    /// `groups` are its floating taps.
     pub fn new(
-        init: &Init,
-        ffe_limits: &[RangeInclusive<f64>],
-        main_tap: usize,
-        symbol_power: f64,
-        converter_noise: f64,
-    ) -> Self {
-        let none = Groups::default();
-        Self::with_groups(
-            init,
-            ffe_limits,
-            main_tap,
-            symbol_power,
-            converter_noise,
-            none,
-        )
-    }
-
-    /// As [`new`](Self::new), for an FFE that also has `groups` of floating taps.
-    pub fn with_groups(
         init: &Init,
         ffe_limits: &[RangeInclusive<f64>],
         main_tap: usize,
@@ -280,16 +262,13 @@ impl Designer {
                 self.polarity * tap.weight * design.cursor,
             );
         }
-        init.set_sampling_with_snr(main, self.symbol_power, design.snr);
+        let mut sampling = Sampling::new(main, self.symbol_power);
+        sampling.snr = Some(design.snr);
+        init.set_sampling(sampling);
     }
 
-    /// The best phase for taps that are given.
-    pub fn with_taps(&self, ffe: &[f64], feedback: &[FeedbackTap]) -> Option<Design> {
-        self.with_floating_taps(ffe, &[], feedback)
-    }
-
-    /// As [`with_taps`](Self::with_taps), where the last of `ffe` have the `floating` delays of a [`Design`].
-    pub fn with_floating_taps(
+    /// The best phase for taps that are given, where the last of `ffe` have the `floating` delays of a [`Design`].
+    pub fn with_taps(
         &self,
         ffe: &[f64],
         floating: &[usize],

@@ -1,5 +1,5 @@
 //! What Init computes: the MMSE taps of a [`Designer`], and behind [`Init`](crate::Init) the SNR and the joint search.
-//! A [`Survey`] finds the same from the wave, where Init was not told the truth.
+//! A [`ChannelEstimate`] finds the same from the wave, where Init was not told the truth.
 
 mod band_edge;
 mod blind;
@@ -16,11 +16,11 @@ mod redesign;
 pub(crate) mod search;
 mod sequence;
 mod snr;
-mod survey;
+mod channel_estimate;
 
 pub use converter_input::{Clipping, ConverterInput, jitter_noise_power};
 pub use design::{Design, Designer, FeedbackTap, Reach};
 pub use inverse_ffe::undo_ffe;
 pub use placement::Groups;
 pub use sequence::SlicerInput;
-pub use survey::Survey;
+pub use channel_estimate::ChannelEstimate;

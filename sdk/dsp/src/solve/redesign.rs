@@ -1,4 +1,4 @@
-//! A [`Design`] made anew during GetWave, by least squares on the samples of a [`Survey`].
+//! A [`Design`] made anew during GetWave, by least squares on the samples of a [`ChannelEstimate`].
 
 use std::ops::{Range, RangeInclusive};
 
@@ -6,7 +6,7 @@ use super::cursors::dot;
 use super::design::{Design, EIGHTHS};
 use super::least_squares::UNLIMITED;
 use super::placement::Groups;
-use super::survey::Survey;
+use super::channel_estimate::ChannelEstimate;
 use crate::context::symbol_power;
 
 /// What one tap weighs in each of the `rows`. The FFE's taps come first, and then the DFE's.
@@ -24,7 +24,7 @@ fn column_of<'a>(
     &from_first_row[..rows.len()]
 }
 
-impl Survey {
+impl ChannelEstimate {
     /// Replaces the phase and the taps of `design` by the best ones. All taps keep their places.
     ///
     /// The cursor stays as it is if the FFE's `limits` allow, since a simulator may still use the thresholds from Init.
@@ -49,9 +49,9 @@ impl Survey {
                     (limits[index].start() / cursor, limits[index].end() / cursor)
                 }),
             };
-        let error_at = |survey: &mut Self, position: f64| {
-            survey.pose(position, design, main_tap, &rows, noise_power);
-            survey.fit.solve(|index| limits_at(None, design, index))
+        let error_at = |estimate: &mut Self, position: f64| {
+            estimate.pose(position, design, main_tap, &rows, noise_power);
+            estimate.fit.solve(|index| limits_at(None, design, index))
         };
 
         let position = self.best_position(EIGHTHS, error_at)?;
@@ -112,9 +112,9 @@ impl Survey {
                 .extend((main_tap + first..).take(groups.taps));
             design.ffe.resize(fixed + design.floating.len(), 0.0);
         };
-        let error_of = |survey: &mut Self, design: &Design| {
-            survey.pose(design.position, design, main_tap, &rows, noise_power);
-            survey.fit.solve(|_| UNLIMITED)
+        let error_of = |estimate: &mut Self, design: &Design| {
+            estimate.pose(design.position, design, main_tap, &rows, noise_power);
+            estimate.fit.solve(|_| UNLIMITED)
         };
 
         for number in 0..groups.count {
@@ -168,8 +168,8 @@ impl Survey {
         noise_power: f64,
     ) -> Option<()> {
         let rows = self.rows_for(design)?;
-        let error_at = |survey: &mut Self, position: f64| {
-            survey.measure(design, position, main_tap, &rows, noise_power)?;
+        let error_at = |estimate: &mut Self, position: f64| {
+            estimate.measure(design, position, main_tap, &rows, noise_power)?;
             Some(design.snr.recip())
         };
 

@@ -1,6 +1,7 @@
 //! The loops that adapt: DFE, CDR, PAM4 thresholds and AGC.
 
 use ami_dsp::blocks::*;
+use ami_dsp::parts::*;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
 use super::*;

@@ -2,6 +2,7 @@
 
 use ami_dsp::__private::Problem;
 use ami_dsp::blocks::*;
+use ami_dsp::parts::*;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 
 use super::*;
@@ -87,7 +88,7 @@ fn the_solver_finds_what_a_plain_search_finds_with_and_without_limits() {
 type Bare = AdcEqualiser<0, 0, 1, Nrz>;
 
 fn held_output(settings: &str, volts: f64) -> Vec<f64> {
-    let settings = format!("(mode Fixed) (clock_gain 0) (adc {settings})");
+    let settings = format!("(mode Fixed) (cdr (mode Fixed)) (adc {settings})");
     let mut started = start::<Bare>(
         &settings,
         timing(8.0),
@@ -171,7 +172,7 @@ fn floating_taps_land_on_the_far_echoes() {
     (cursors[0], cursors[1], cursors[17], cursors[29]) = (0.5, 0.1, 0.02, -0.015);
     let channel = Channel(&cursors);
 
-    let mut started = start::<AdcEqualiser<0, 0, 1, Modulations, Floating<2>>>(
+    let mut started = start::<AdcEqualiser<0, 0, 1, WithFloating<Modulations, Floating<2>>>>(
         "(adc (bits 12))",
         timing(16.0),
         &channel.impulse(timing(16.0)),
@@ -185,7 +186,7 @@ fn floating_taps_land_on_the_far_echoes() {
         (first, second) == (17, 29) && (near - 0.04).abs() < 0.002 && (far + 0.03).abs() < 0.002
     );
 
-    let misplaced = start::<AdcEqualiser<0, 0, 1, Nrz, Floating<2>>>(
+    let misplaced = start::<AdcEqualiser<0, 0, 1, WithFloating<Nrz, Floating<2>>>>(
         "(floating (taps 1 0.01))",
         timing(16.0),
         &[1.0],

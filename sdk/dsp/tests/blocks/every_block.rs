@@ -2,7 +2,7 @@
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
-use ami_dsp::parts::{Clock, FixedPoint, Interleaved, LinearMuellerMuller, Lms};
+use ami_dsp::parts::*;
 
 use super::*;
 
@@ -20,40 +20,35 @@ struct Receiver {
 #[derive(Debug, Params, Chain)]
 #[ami(search)]
 struct AdcReceiver {
-    noise: ExpectedNoise,
+    #[ami(with(included(default = false)))]
+    noise: PadNoise,
     ctle: TwoGainCtle,
     filter: LowPass<5>,
     agc: Agc,
-    dsp: AdcEqualiser<-2, 6, 2, Modulations, Floating<1>>,
+    dsp: AdcEqualiser<-2, 6, 2, WithFloating<Modulations, Floating<1>>>,
+}
+
+#[derive(Parts)]
+struct Silicon {
+    slicer: Pam4,
+    #[ami(with(lanes(default = 6), gain_rms(default = 0.01), skew_rms(default = 0.02)))]
+    #[ami(with(bandwidth_rms(default = 0.02)))]
+    #[ami(with(calibration(with(offset(default = true), gain(default = true)))))]
+    adc: Interleaved,
+    floating: FloatingFfe<2, 3>,
+    format: FixedPoint,
 }
 
 #[derive(Debug, Params, Chain)]
 struct SequenceReceiver {
-    #[ami(with(adc(with(
-        lanes(default = 6),
-        gain_rms(default = 0.01),
-        skew_rms(default = 0.02),
-        bandwidth_rms(default = 0.02)
-    ))))]
-    #[ami(with(adc.calibration(with(offset(default = true), gain(default = true)))))]
-    dsp: AdcEqualiser<
-        -2,
-        3,
-        1,
-        Pam4,
-        FloatingFfe<2, 3>,
-        Interleaved,
-        Clock<LinearMuellerMuller>,
-        Lms,
-        FixedPoint,
-    >,
+    dsp: AdcEqualiser<-2, 3, 1, Silicon>,
     #[ami(with(detector.traceback(default = 4)))]
     mlsd: Mlsd,
 }
 
 #[derive(Debug, Params, Chain)]
 struct Measured {
-    dfe: StrobedDfe<3>,
+    dfe: Dfe<3, Strobed>,
     meter: SnrMeter,
 }
 
@@ -62,7 +57,7 @@ fn is_the_same_however_cut<B: Block + Params + std::fmt::Debug>(settings: &str, 
         let input = CHANNEL.wave(&symbols(levels, 300), samples, 0.2);
         let outcome = |piece: usize| {
             let mut started =
-                start::<B>(settings, timing(samples), &CHANNEL.impulse(timing(samples))).unwrap();
+                start_as::<B>(Role::Tx, settings, timing(samples), &CHANNEL.impulse(timing(samples))).unwrap();
             let wave = started.run(&input, piece);
             assert!(wave.iter().any(|sample| sample.abs() > 0.05));
             let bits = |numbers: &[f64]| {
@@ -77,7 +72,6 @@ fn is_the_same_however_cut<B: Block + Params + std::fmt::Debug>(settings: &str, 
                 "ticks: [",
                 "symbols: [",
                 "steps: [",
-                "inputs: [",
                 "pending: [",
                 "WaveHistory { samples: [",
             ];
@@ -115,7 +109,7 @@ fn output_ticks_and_adaptation_are_bit_identical_however_the_wave_is_cut() {
     is_the_same_however_cut::<AdcReceiver>("(dsp (adc (noise_rms 0.01)))", PAM4);
     is_the_same_however_cut::<AdcReceiver>("(dsp (start Given))", PAM4);
     is_the_same_however_cut::<Dfe<2, Pam<5>>>("", PAM4);
-    is_the_same_however_cut::<TxFfe<-2, 1, Pcie6Preset>>("(preset Q6)", PAM4);
+    is_the_same_however_cut::<Ffe<-2, 1, FixedSwing<Pcie6Preset>>>("(preset Q6)", PAM4);
     is_the_same_however_cut::<LevelMismatch>("", PAM4);
     is_the_same_however_cut::<Vref>("(mode Fixed) (volts 0.1)", NRZ);
     is_the_same_however_cut::<Measured>("", NRZ);

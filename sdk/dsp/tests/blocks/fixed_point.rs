@@ -2,12 +2,18 @@
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
-use ami_dsp::parts::{Clock, FixedPoint, LinearMuellerMuller, Lms};
+use ami_dsp::parts::*;
 
 use super::*;
 
+#[derive(Parts)]
+struct Silicon {
+    slicer: Pam4,
+    format: FixedPoint,
+}
+
 type Rtl<const FIRST: i32, const LAST: usize> =
-    AdcEqualiser<FIRST, LAST, 1, Pam4, (), Converter, Clock<LinearMuellerMuller>, Lms, FixedPoint>;
+    AdcEqualiser<FIRST, LAST, 1, Silicon>;
 
 #[test]
 fn the_output_is_that_of_integer_rtl() {
@@ -19,7 +25,7 @@ fn the_output_is_that_of_integer_rtl() {
 
     for truncates in [false, true] {
         let settings = format!(
-            "(mode Fixed) (clock_gain 0) (ffe (1 -0.3) (2 0.2)) \
+            "(mode Fixed) (cdr (mode Fixed)) (ffe (1 -0.3) (2 0.2)) \
              (format (tap_fraction_bits 4) (data_bits 8) (data_fraction_bits 1) (truncates {truncates}))"
         );
         let mut started =

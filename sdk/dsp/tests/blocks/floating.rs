@@ -2,6 +2,7 @@
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
+use ami_dsp::parts::*;
 
 use super::*;
 
@@ -12,7 +13,7 @@ struct Filtered<F: FloatingTaps> {
     #[ami(with(bandwidth(default = 0.5)))]
     filter: LowPass<2>,
     #[ami(with(adc.noise_rms(default = 0.004)))]
-    dsp: AdcEqualiser<-3, 8, 1, Pam4, F>,
+    dsp: AdcEqualiser<-3, 8, 1, WithFloating<Pam4, F>>,
 }
 
 type Grouped = Filtered<FloatingFfe<2, 4>>;
@@ -78,9 +79,9 @@ fn they_move_to_a_reflection_that_init_was_not_told_of() {
 
 #[test]
 fn given_taps_act_where_they_are_put_in_both_flows() {
-    type Bare = AdcEqualiser<0, 0, 1, Nrz, FloatingFfe<1, 3>>;
+    type Bare = AdcEqualiser<0, 0, 1, WithFloating<Nrz, FloatingFfe<1, 3>>>;
     let settings =
-        "(mode Fixed) (clock_gain 0) (adc (bits 16)) (floating (taps 9 0.1 3 -0.2 10 0.05))";
+        "(mode Fixed) (cdr (mode Fixed)) (adc (bits 16)) (floating (taps 9 0.1 3 -0.2 10 0.05))";
     let impulse = Channel(&[0.5]).impulse(timing(8.0));
     let mut started = start::<Bare>(settings, timing(8.0), &impulse).unwrap();
     let expected = [

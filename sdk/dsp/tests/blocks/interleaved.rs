@@ -4,11 +4,18 @@ use std::f64::consts::TAU;
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
+use ami_dsp::parts::*;
 use ami_dsp::parts::Interleaved;
 
 use super::*;
 
-type Bare = AdcEqualiser<0, 0, 1, Nrz, (), Interleaved>;
+#[derive(Parts)]
+struct Lanes<S: Slicer> {
+    slicer: S,
+    adc: Interleaved,
+}
+
+type Bare = AdcEqualiser<0, 0, 1, Lanes<Nrz>>;
 
 const AMPLITUDE: f64 = 0.45;
 /// A share of the symbol rate, near the Nyquist frequency. It makes whole cycles in `MEASURED` symbols.
@@ -17,7 +24,7 @@ const MEASURED: usize = 8192;
 
 /// The converter's samples of a wave that is given against time in UI, after so many have passed.
 fn converted(adc: &str, samples: f64, passed: usize, wave: impl Fn(f64) -> f64) -> Vec<f64> {
-    let settings = format!("(mode Fixed) (clock_gain 0) (adc (quantiser (bits 16)) {adc})");
+    let settings = format!("(mode Fixed) (cdr (mode Fixed)) (adc (quantiser (bits 16)) {adc})");
     let impulse = Channel(&[0.8]).impulse(timing(samples));
     let mut started = start::<Bare>(&settings, timing(samples), &impulse).unwrap();
 
@@ -58,15 +65,18 @@ fn each_mismatch_alone_gives_the_sndr_of_its_closed_form() {
         ("(gain_rms 0.005)", 0.005f64.powi(2)),
         ("(skew_rms 0.0056)", (TAU * FREQUENCY * 0.0056).powi(2)),
         (
-            "(skew_rms 0.02) (samplers 8)",
+            "(skew_rms 0.02) (samplers 512)",
             (TAU * FREQUENCY * 0.02).powi(2),
         ),
         ("(bandwidth_rms 0.02)", (0.02 * of_bandwidth).powi(2)),
-        ("(gain_rms 0.01) (lanes 5) (seed 9)", 0.01f64.powi(2)),
+        ("(gain_rms 0.01) (lanes 999)", 0.01f64.powi(2)),
         ("(lanes 6) (table 0 0.02 0 0 0 -0.02 0 0)", 0.02f64.powi(2)),
     ] {
         let expected = -10.0 * noise_over_signal.log10();
-        let found = sndr_db(adc, 32.0, 0);
+        // The mean over many lanes, of several chips.
+        let lanes = if adc.contains("lanes") { "" } else { "(lanes 1024)" };
+        let of_seed = |seed: u32| sndr_db(&format!("{adc} {lanes} (seed {seed})"), 32.0, 0);
+        let found = (0..12).map(of_seed).sum::<f64>() / 12.0;
         println!("{adc}: {found:.2} dB for {expected:.2}");
         assert!((found - expected).abs() < 0.2);
     }
@@ -109,7 +119,7 @@ fn calibration_removes_offset_and_gain_from_a_reset_and_keeps_a_solved_start() {
 struct Filtered {
     #[ami(with(bandwidth(default = 0.5)))]
     filter: LowPass<2>,
-    dsp: AdcEqualiser<-3, 8, 1, Pam4, (), Interleaved>,
+    dsp: AdcEqualiser<-3, 8, 1, Lanes<Pam4>>,
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use ami_derive::Params;
 use ami_dsp::blocks::*;
+use ami_dsp::parts::*;
 use approx::assert_abs_diff_eq;
 
 use super::*;
@@ -169,7 +170,7 @@ fn init_and_get_wave_agree_and_init_leaves_no_state() {
     views_agree::<TableCtle<Table>>("(mode Fixed) (setting 1)");
     views_agree::<TwoGainCtle>("");
     views_agree::<LowPass<6>>("");
-    views_agree::<TxFfe<-1, 1, PciePreset>>("(preset P7)");
+    views_agree::<Ffe<-1, 1, FixedSwing<PciePreset>>>("(preset P7)");
     views_agree::<Vga>("(gain_db -6)");
     views_agree::<Agc>("(mode Fixed) (gain_db 4)");
 }

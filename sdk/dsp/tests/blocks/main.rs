@@ -11,7 +11,10 @@ mod search;
 mod sequence;
 mod transmitters;
 
+use ami_derive::Parts;
+use ami_dsp::parts::{FloatingTaps, Slicer};
 use ami_dsp::{Block, Init, Result, Stream, Timing};
+use ami_format::ami::Role;
 use ami_format::params::Params;
 
 const RATE: f64 = 28e9;
@@ -23,6 +26,12 @@ fn timing(samples_per_ui: f64) -> Timing {
     Timing::new(1.0 / (RATE * samples_per_ui), 1.0 / RATE).unwrap()
 }
 
+#[derive(Parts)]
+struct WithFloating<S: Slicer, F: FloatingTaps> {
+    slicer: S,
+    floating: F,
+}
+
 struct Started<B> {
     block: B,
     impulse: Vec<f64>,
@@ -30,6 +39,10 @@ struct Started<B> {
 }
 
 fn start<B: Block + Params>(settings: &str, timing: Timing, impulse: &[f64]) -> Result<Started<B>> {
+    start_as(Role::Rx, settings, timing, impulse)
+}
+
+fn start_as<B: Block + Params>(role: Role, settings: &str, timing: Timing, impulse: &[f64]) -> Result<Started<B>> {
     let (mut block, mut impulse) = (
         B::from_tree(&format!("(block {settings})")).unwrap(),
         impulse.to_vec(),
@@ -37,6 +50,7 @@ fn start<B: Block + Params>(settings: &str, timing: Timing, impulse: &[f64]) -> 
     let rows = impulse.len();
     let mut log = Vec::new();
     let mut init = Init::new(&mut impulse, rows, timing, &mut log);
+    init.role = role;
     block.init(&mut init)?;
     let stream = init.stream();
     Ok(Started {

@@ -59,7 +59,8 @@ fn an_authors_blocks_are_searched_by_the_authors_cost() {
 
 #[derive(Debug, Params, Chain)]
 struct TwoCtles {
-    noise: ExpectedNoise,
+    #[ami(with(included(default = false)))]
+    noise: PadNoise,
     #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0), peaking_frequency(default = 5e9)))]
     low: Ctle,
     #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0)))]
@@ -70,7 +71,8 @@ struct TwoCtles {
 #[derive(Debug, Params, Chain)]
 #[ami(search)]
 struct Searched {
-    noise: ExpectedNoise,
+    #[ami(with(included(default = false)))]
+    noise: PadNoise,
     #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0), peaking_frequency(default = 5e9)))]
     low: Ctle,
     #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0)))]
@@ -113,7 +115,8 @@ fn two_equalisers_together_come_near_the_best_of_all_their_settings() {
 
 #[derive(Debug, Params, Chain)]
 struct Noisy {
-    noise: ExpectedNoise,
+    #[ami(with(included(default = false)))]
+    noise: PadNoise,
     filter: LowPass<1>,
 }
 
@@ -133,7 +136,7 @@ fn expected_noise_passes_through_the_filters_after_it() {
 #[test]
 fn a_transmitter_rounds_its_taps_and_keeps_its_peak() {
     let taps = |settings: &str| {
-        start::<TxFfe<-1, 1, PciePreset>>(settings, timing(8.0), &[1.0])
+        start::<Ffe<-1, 1, FixedSwing<PciePreset>>>(settings, timing(8.0), &[1.0])
             .map(|started| started.block.taps.to_vec())
     };
     assert_abs_diff_eq!(
@@ -192,13 +195,13 @@ fn a_transmitter_chooses_the_taps_or_the_preset_that_undo_its_channel() {
     let impulse = Channel(&cursors).impulse(timing(16.0));
 
     assert_eq!(
-        snr_db::<TxFfe<-1, 1, PciePreset>>("(mode Adapt)", &impulse)
+        snr_db::<Ffe<-1, 1, FixedSwing<PciePreset>>>("(mode Adapt)", &impulse)
             .1
             .preset,
         PciePreset::P2
     );
     assert_abs_diff_eq!(
-        snr_db::<TxFfe<-1, 2>>("(mode Adapt) (step 0.02)", &impulse)
+        snr_db::<Ffe<-1, 2, FixedSwing>>("(mode Adapt) (step 0.02)", &impulse)
             .1
             .taps[..],
         [0.0, 0.8, -0.2, 0.0][..],

@@ -2,7 +2,7 @@
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
-use ami_dsp::parts::{SequenceDetector, Viterbi, WhiteNoise};
+use ami_dsp::parts::*;
 
 use super::*;
 
@@ -88,7 +88,7 @@ fn it_decides_as_a_full_search_does_but_for_its_traceback() {
 
 #[derive(Debug, Params, Chain)]
 struct Plain {
-    #[ami(with(mode(default = Mode::Fixed), clock_gain(default = 0.0), dfe(range = -1.0..=1.0)))]
+    #[ami(with(mode(default = Mode::Fixed), cdr.mode(default = Mode::Fixed), dfe(range = -1.0..=1.0)))]
     #[ami(with(adc(with(bits(default = 16), full_scale(default = 2.0)))))]
     dsp: AdcEqualiser<0, 0, 1>,
     mlsd: Mlsd,

@@ -6,7 +6,7 @@ use approx::assert_abs_diff_eq;
 use super::*;
 
 fn through<B: Block + Params>(settings: &str, samples: f64, input: &[f64]) -> Vec<f64> {
-    start::<B>(settings, timing(samples), &[1.0])
+    start_as::<B>(Role::Tx, settings, timing(samples), &[1.0])
         .unwrap()
         .run(input, 999)
 }
@@ -138,11 +138,12 @@ fn a_receiver_reports_its_partners_noise_through_the_channel_and_not_the_ffe() {
         let mut noise = TxNoise::from_tree("").unwrap();
         let mut log = Vec::new();
         let mut init = Init::new(&mut impulse, 2048, timing, &mut log);
+        init.role = Role::Tx;
         ffe.init(&mut init).unwrap();
         init.impulse.scale(2.0);
         noise.init(&mut init).unwrap();
 
-        let mut block = ExpectedTxNoise::from_tree("(partner (sndr_db 20))").unwrap();
+        let mut block = TxNoise::from_tree("(partner (sndr_db 20))").unwrap();
         block.ffe_taps = noise.ffe_taps;
         let mut init = Init::new(&mut impulse, 2048, timing, &mut log);
         block.init(&mut init).unwrap();
@@ -151,6 +152,6 @@ fn a_receiver_reports_its_partners_noise_through_the_channel_and_not_the_ffe() {
         assert!(error.abs() < 1e-3, "{taps}: {error}");
     }
 
-    let error = start::<ExpectedTxNoise>("(ffe_taps 0 0)", timing(8.0), &[1.0]).err();
+    let error = start::<TxNoise>("(ffe_taps 0 0)", timing(8.0), &[1.0]).err();
     assert!(error.unwrap().to_string().contains("no main tap"));
 }

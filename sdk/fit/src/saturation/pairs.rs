@@ -3,7 +3,7 @@
 use ami_format::fitted::Filter;
 use ami_host::replay::{Pairs, System, Waveform};
 use ami_sdk::Timing;
-use ami_sdk::blocks::AnalogFilter;
+use ami_sdk::parts::AnalogFilter;
 
 use super::spline::{self, Saturation};
 use crate::error::Error;

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ami_fit::Complex;
 use ami_format::fitted::{Filter, read_filters};
 use ami_sdk::Timing;
-use ami_sdk::blocks::AnalogFilter;
+use ami_sdk::parts::AnalogFilter;
 
 use crate::Known;
 

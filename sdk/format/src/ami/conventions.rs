@@ -34,6 +34,8 @@ pub enum Convention {
     SamplerRj,
     /// The uniform jitter beside that.
     SamplerDj,
+    /// The sinusoidal jitter beside that.
+    SamplerSj,
     /// The duty-cycle distortion beside that.
     SamplerDcd,
     /// A parameter of an ADC.
@@ -99,8 +101,10 @@ const TABLE: &[Row] = {
             .of(UI)
             .beside(&["dj", "dcd", "seed"]),
         input(SamplerDj, Named("dj")).beside(&["rj"]),
+        input(SamplerSj, Named("sj")).beside(&["rj"]),
         input(SamplerDcd, Named("dcd")).beside(&["rj"]),
         row(Adc, PathHas("adc."), |_| true),
+        output(Adc, Named("clipped")).of(COUNT),
         input(Adc, Named("bits")).beside(&["full_scale", "noise_rms"]),
         input(CtleSetting, Named("setting")),
         input(CtleSetting, Named("peaking_db")),
@@ -213,7 +217,8 @@ impl Conventions {
     /// The [`Convention::SamplerRj`] of the first block that has both a sampler and an ADC.
     pub fn adc_jitter(&self) -> Option<&str> {
         self.paths(Convention::SamplerRj).find(|rj| {
-            let block = group_of(group_of(rj));
+            let clock = group_of(group_of(rj));
+            let block = clock.strip_suffix("cdr.").unwrap_or(clock);
             self.paths(Convention::Adc)
                 .any(|adc| adc.starts_with(block))
         })

@@ -18,6 +18,8 @@ mod read;
 #[cfg(feature = "files")]
 mod relations;
 #[doc(hidden)]
+pub mod rates;
+#[doc(hidden)]
 pub mod reserved;
 #[cfg(feature = "files")]
 mod rules;

@@ -359,7 +359,8 @@ impl Parameter {
         }
     }
 
-    pub(crate) fn info(name: &str, kind: Type, value: Value) -> Self {
+    #[doc(hidden)]
+    pub fn info(name: &str, kind: Type, value: Value) -> Self {
         Self::new(name, Usage::Info, kind, Format::Value(value))
     }
 

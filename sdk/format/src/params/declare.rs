@@ -4,7 +4,8 @@ use super::node::{Content, Grid, Leaf, Node, Shape};
 use std::marker::PhantomData;
 
 use super::field::{Field, Sink};
-use crate::ami::{Type, Usage, Value};
+use crate::ami::rates::SYMBOL_RATES;
+use crate::ami::{Role, Type, Usage, Value};
 
 /// How a value of a field's type may be written in an attribute.
 #[diagnostic::on_unimplemented(
@@ -43,6 +44,11 @@ impl<T: Field> Declare<T> {
         )
     }
 
+    /// A whole struct, from the branch of its fields.
+    pub fn group(branch: Node) -> Self {
+        Self(branch, PhantomData)
+    }
+
     pub fn finish(self) -> Node {
         self.0
     }
@@ -77,6 +83,35 @@ impl<T: Field> Declare<T> {
 
     pub fn shared(self) -> Self {
         self.each_leaf(|_, leaf| leaf.is_shared = true)
+    }
+
+    pub fn safeguard(self) -> Self {
+        self.each_leaf(|_, leaf| leaf.is_safeguard = true)
+    }
+
+    pub fn constant(self) -> Self {
+        self.each_leaf(|_, leaf| leaf.is_constant = true)
+    }
+
+    pub fn side(mut self, role: Role) -> Self {
+        self.0.side = Some(role);
+        self
+    }
+
+    /// It stands for this jitter budget, or for none.
+    pub fn takes(self, budget: Option<&'static str>) -> Self {
+        self.each_leaf(|_, leaf| leaf.takes = budget)
+    }
+
+    /// For the last name of a path in `show`.
+    pub fn listed(mut self) -> Self {
+        self.0.is_listed = true;
+        self.hide_if(false)
+    }
+
+    pub fn hide_unlisted(mut self) -> Self {
+        self.0.hide_unlisted();
+        self
     }
 
     pub fn usage(self, usage: Usage) -> Self {
@@ -204,16 +239,40 @@ impl<T: Field> Declare<T> {
         _access: fn(&T) -> &U,
         change: fn(Declare<U>) -> Declare<U>,
     ) -> Self {
-        if let Content::Branch(children) = &mut self.0.content
-            && let Some(child) = children.iter_mut().find(|child| child.field == field)
-        {
-            let original = std::mem::replace(child, Node::branch("", Vec::new()));
-            *child = change(Declare(original, PhantomData)).0;
-        } else {
+        if !self.change_child(field, change) {
             self.0.lacks(field);
         }
         self
     }
+
+    /// Changes the part that is called `field`, if this block holds that one itself.
+    pub fn part<U: Field>(mut self, field: &str, change: fn(Declare<U>) -> Declare<U>) -> Self {
+        self.change_child(field, change);
+        self
+    }
+
+    fn change_child<U>(&mut self, field: &str, change: fn(Declare<U>) -> Declare<U>) -> bool {
+        let Content::Branch(children) = &mut self.0.content else {
+            return false;
+        };
+        let Some(child) = children.iter_mut().find(|child| child.field == field) else {
+            return false;
+        };
+        let original = std::mem::replace(child, Node::branch("", Vec::new()));
+        *child = change(Declare(original, PhantomData)).0;
+        true
+    }
+}
+
+/// The parameter that tells a host at which symbol rates a model runs.
+pub fn symbol_rates(rates: &[(f64, f64)]) -> Node {
+    Declare::<Vec<(f64, f64)>>::field(SYMBOL_RATES)
+        .description("The symbol rates that the model runs at, in baud.")
+        .usage(Usage::Info)
+        .labels(&["lowest", "highest"])
+        .default(rates.to_vec())
+        .safeguard()
+        .finish()
 }
 
 fn leaf_values(field: impl Field) -> Vec<Vec<Value>> {

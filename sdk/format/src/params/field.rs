@@ -1,6 +1,7 @@
 //! What a field of a model does: it declares, reads and writes its leaves.
 
 use super::node::Node;
+use super::written::Watcher;
 use crate::ami::{Parameter, Value};
 
 /// A type that can be a field of a [`Params`](super::Params) struct: a number, a string, a table, or anything with `#[derive(Params)]`.
@@ -13,13 +14,22 @@ use crate::ami::{Parameter, Value};
 pub trait Field: Sized {
     /// Whether it may hold Rx_Use_Clock_Input. Other models then have no code for that.
     const TAKES_CLOCK: bool = false;
+    /// The same for the budget of a recovered clock.
+    const REPORTS_CLOCK: bool = false;
+    /// Whether it is a chain with a control function.
+    const HAS_CONTROL: bool = false;
 
-    /// Its parameters. The derive macro writes this method and the next two.
+    /// Its parameters. The derive macro writes this method and the next three.
     fn declare() -> Node;
     /// Takes its values from the simulator's string.
     fn read(reader: &mut Reader) -> Self;
     /// Gives its values for the out string.
     fn write(&self, sink: &mut dyn Sink);
+    /// Shows its values to a [`Written`](super::Written), which may move a number.
+    fn watch(&mut self, watcher: &mut Watcher) {
+        self.write(watcher);
+        watcher.end_leaf();
+    }
 }
 
 /// A field that is one parameter, so that a chain does not take it for a block.
@@ -53,6 +63,7 @@ pub(super) struct Slot {
     pub(super) path: String,
     pub(super) reserved: bool,
     pub(super) is_shared: bool,
+    pub(super) is_constant: bool,
     pub(super) limits: (f64, f64),
     /// The slot whose input it takes, which is mostly itself.
     pub(super) source: usize,
@@ -72,6 +83,11 @@ impl<'a> Reader<'a> {
             &self.slots[self.next - 1].parameter,
             &self.values[self.next - 1],
         )
+    }
+
+    /// How many leaves it has handed out.
+    pub fn position(&self) -> usize {
+        self.next
     }
 
     pub fn value(&mut self) -> &'a Value {

@@ -5,6 +5,7 @@ use std::ops::{Deref, DerefMut, RangeInclusive};
 use super::declare::{Literal, Numeric};
 use super::field::{Field, PlainValue, Reader, Sink};
 use super::node::{Node, Shape};
+use super::written::{Allowed, Watcher};
 use crate::ami::{Format, Parameter, Type, Value};
 
 /// A plain value: a parameter by itself, or a column of a table.
@@ -65,8 +66,17 @@ fn number(value: &Value) -> f64 {
     value.as_number().unwrap_or_default()
 }
 
+macro_rules! watch_number {
+    () => {
+        #[inline]
+        fn watch(&mut self, watcher: &mut Watcher) {
+            *self = watcher.held(*self as f64) as Self;
+        }
+    };
+}
+
 macro_rules! plain_fields {
-    ($($rust:ty)*) => {$(
+    ($($rust:ty $(: $watch:ident)?),*) => {$(
         impl Field for $rust {
             fn declare() -> Node {
                 Node::leaf(vec![Self::TYPE], vec![Self::zero()], Shape::Value)
@@ -79,6 +89,7 @@ macro_rules! plain_fields {
                     self.put(sink);
                 }
             }
+            $($watch!();)?
         }
 
         impl Row for $rust {
@@ -95,7 +106,7 @@ macro_rules! plain_fields {
         }
     )*};
 }
-plain_fields!(f64 i32 bool String);
+plain_fields!(f64: watch_number, i32: watch_number, bool, String);
 
 macro_rules! integer_fields {
     ($($rust:ty)*) => {$(
@@ -110,6 +121,13 @@ macro_rules! integer_fields {
             }
             fn write(&self, sink: &mut dyn Sink) {
                 (*self as f64).write(sink);
+            }
+            fn watch(&mut self, watcher: &mut Watcher) {
+                // A 64-bit count need not survive the way through f64.
+                let held = watcher.held(*self as f64);
+                if held != *self as f64 {
+                    *self = held as Self;
+                }
             }
         }
 
@@ -401,6 +419,11 @@ impl<const FIRST: i32, const LAST: usize> Field for Taps<FIRST, LAST> {
     fn write(&self, sink: &mut dyn Sink) {
         self.weights.iter().for_each(|weight| weight.write(sink));
     }
+    fn watch(&mut self, watcher: &mut Watcher) {
+        for weight in &mut self.weights {
+            weight.watch(watcher);
+        }
+    }
 }
 
 impl<const FIRST: i32, const LAST: usize> Numeric for Taps<FIRST, LAST> {}
@@ -420,8 +443,8 @@ impl<const FIRST: i32, const LAST: usize, const N: usize> Literal<[f64; N]> for 
 pub struct Tunable {
     /// The current value.
     pub value: f64,
-    format: Format,
-    is_integer: bool,
+    allowed: Allowed,
+    limits: RangeInclusive<f64>,
     was_set: bool,
 }
 
@@ -433,43 +456,25 @@ impl Tunable {
 
     /// The lowest and highest value declared.
     pub fn limits(&self) -> RangeInclusive<f64> {
-        limits(&self.format)
+        self.limits.clone()
     }
 
     /// The declared value that is nearest to `value`: within the range, and on its grid or in its list.
     pub fn nearest(&self, value: f64) -> f64 {
-        if let Format::List(values) = &self.format {
-            let by_distance = |a: &f64, b: &f64| (a - value).abs().total_cmp(&(b - value).abs());
-            return values
-                .iter()
-                .map(number)
-                .min_by(by_distance)
-                .unwrap_or(value);
-        }
-
-        let (min, max) = self.format.ends().unwrap_or((f64::MIN, f64::MAX));
-        let on_grid = match self.format.delta() {
-            Some(step) => min + ((value - min) / step).round() * step,
-            None if self.is_integer => value.round(),
-            None => value,
-        };
-        on_grid.max(min).min(max)
+        self.allowed.nearest(value)
     }
 
     /// The values to try in a search: every step of a list or a grid, or 41 spread over a plain range.
     pub fn candidates(&self) -> Vec<f64> {
-        let Some((min, max)) = self.format.ends() else {
-            return if let Format::List(values) = &self.format {
-                values.iter().map(number).collect()
-            } else {
-                vec![self.value]
-            };
-        };
-        let step = self
-            .format
-            .delta()
-            .or(self.is_integer.then_some(1.0))
-            .unwrap_or((max - min) / 40.0);
+        let Allowed { min, max, step, .. } = self.allowed;
+        if !self.allowed.list.is_empty() {
+            return self.allowed.list.clone();
+        }
+        if self.allowed == Allowed::ANY {
+            return vec![self.value];
+        }
+
+        let step = if step > 0.0 { step } else { (max - min) / 40.0 };
         let steps = ((max - min) / step).round() as usize;
         (0..=steps)
             .step_by(steps / 1024 + 1)
@@ -486,13 +491,16 @@ impl Field for Tunable {
         let (parameter, values) = reader.leaf();
         Self {
             value: number(&values[0]),
-            format: parameter.format.clone(),
-            is_integer: parameter.types == [Type::Integer],
+            allowed: Allowed::of(&parameter.format, parameter.types[0]),
+            limits: limits(&parameter.format),
             was_set: was_set(parameter, values),
         }
     }
     fn write(&self, sink: &mut dyn Sink) {
         self.value.write(sink);
+    }
+    fn watch(&mut self, watcher: &mut Watcher) {
+        self.value.watch(watcher);
     }
 }
 
@@ -502,8 +510,8 @@ impl Literal<f64> for Tunable {
     fn convert(value: f64) -> Self {
         Self {
             value,
-            format: Format::Value(Value::Number(value)),
-            is_integer: false,
+            allowed: Allowed::ANY,
+            limits: f64::MIN..=f64::MAX,
             was_set: false,
         }
     }

@@ -3,6 +3,7 @@
 //! A type declares a tree of parameters once. Reading and writing then walk its leaves in that same order, so the
 //! generated code holds no names and no rules.
 
+mod budgets;
 mod declare;
 mod field;
 mod fields;
@@ -11,13 +12,15 @@ mod node;
 mod output;
 mod resolve;
 mod schema;
+mod written;
 
-pub use declare::{Declare, Literal, Numeric};
+pub use declare::{Declare, Literal, Numeric, symbol_rates};
 pub use field::{Field, PlainValue, Reader, Sink};
 pub use fields::{DjRj, DualDirac, Gaussian, Taps, Tunable};
 pub use node::Node;
 pub use output::OutputWriter;
 pub use schema::Schema;
+pub use written::{Watched, Watcher, Written, cannot_change};
 
 /// A model's or a block's parameters. Derive it; `()` stands for none.
 #[diagnostic::on_unimplemented(

@@ -1,6 +1,6 @@
 //! The declared tree of parameters.
 
-use crate::ami::{Format, Parameter, Type, Usage, Value, reserved};
+use crate::ami::{Format, Parameter, Role, Type, Usage, Value, reserved};
 
 /// A declared parameter or group.
 #[derive(Debug)]
@@ -10,6 +10,10 @@ pub struct Node {
     pub(super) name: String,
     pub(super) description: String,
     pub(super) hidden: bool,
+    /// Whether the `show` of a struct around it has just named it.
+    pub(super) is_listed: bool,
+    /// The only kind of model that shows it, if there is one.
+    pub(super) side: Option<Role>,
     pub(super) content: Content,
     /// What is wrong with its attributes, where only its type could show that.
     pub(super) mistake: Option<String>,
@@ -35,6 +39,12 @@ pub(super) struct Leaf {
     pub(super) reserved: bool,
     /// Whether several blocks may declare it, as all return the same value.
     pub(super) is_shared: bool,
+    /// Whether it stays in view where a `show` leaves it out, as a host needs it for a true result.
+    pub(super) is_safeguard: bool,
+    /// Whether only Init can use it.
+    pub(super) is_constant: bool,
+    /// The name of the jitter budget that it stands for, if the model declares that.
+    pub(super) takes: Option<&'static str>,
     /// What the Rust type can hold.
     pub(super) limits: (f64, f64),
 }
@@ -64,6 +74,8 @@ impl Node {
             name: String::new(),
             description,
             hidden: false,
+            is_listed: false,
+            side: None,
             content,
             mistake: None,
             advice: None,
@@ -71,9 +83,9 @@ impl Node {
     }
 
     /// No parameter, but a remark on a declaration that is legal and probably not meant.
-    pub fn advice(advice: Option<String>) -> Self {
+    pub fn advice(advice: String) -> Self {
         Self {
-            advice,
+            advice: Some(advice),
             ..Self::branch("", Vec::new())
         }
     }
@@ -143,9 +155,27 @@ impl Node {
             tips,
             reserved: false,
             is_shared: false,
+            is_safeguard: false,
+            is_constant: false,
+            takes: None,
             limits,
         };
         Self::new("", Content::Leaf(leaf))
+    }
+
+    /// Hides all but what is listed, and what a simulator needs: reserved parameters, safeguards, corners and results of Resolve.
+    pub(super) fn hide_unlisted(&mut self) {
+        match &mut self.content {
+            _ if std::mem::take(&mut self.is_listed) => {}
+            Content::Branch(children) => children.iter_mut().for_each(Node::hide_unlisted),
+            Content::Leaf(leaf) => {
+                let is_needed = leaf.reserved
+                    || leaf.is_safeguard
+                    || leaf.usage == Some(Usage::Dep)
+                    || matches!(leaf.shape, Shape::Corner(_));
+                self.hidden |= !is_needed;
+            }
+        }
     }
 
     pub(super) fn leaves(&mut self) -> Vec<&mut Leaf> {

@@ -10,6 +10,13 @@ use crate::wording::{excerpt, nearest};
 /// More messages than this help nobody, and would let a long input make a long `msg`.
 const MAX_MESSAGES: usize = 20;
 
+/// What an .ami file can have without a field for it.
+const UNDECLARED: [&str; 3] = [
+    "Description",
+    reserved::Name::Ignore_Bits.text(),
+    reserved::Name::Max_Init_Aggressors.text(),
+];
+
 impl Schema {
     /// Reads `AMI_parameters_in`. What is missing takes its default; what is unknown adds to `warnings`.
     pub fn read<P: Field>(&self, text: &str, warnings: &mut Vec<String>) -> Result<P, ParamsError> {
@@ -107,7 +114,8 @@ impl<'a> Resolver<'a> {
                 self.branch(tree, children, &format!("{prefix}{name}."))
             }
             None if prefix.is_empty() && self.is_wrapper(tree) => self.branch(tree, known, prefix),
-            None if tree.name == "Description" || reserved::GENERATED.contains(&&*tree.name) => {}
+            None if UNDECLARED.contains(&&*tree.name) => {}
+            None if reserved::GENERATED.contains(&&*tree.name) => {}
             None => report(self.warnings, || {
                 let hint = nearest(
                     &tree.name,

@@ -1,9 +1,11 @@
 //! A declaration flattened into the form that reading, writing and the .ami file all use.
 
+use super::budgets;
 use super::field::{Field, Slot};
 use super::node::{Content, Node};
+use super::written::Written;
 use crate::ami::reserved::Name;
-use crate::ami::{AmiFile, Branch, Entry, Format, Parameter, Type, Usage, Value};
+use crate::ami::{AmiFile, Branch, Entry, Format, Parameter, Role, Type, Usage, Value};
 use crate::error::ParamsError;
 
 /// The parameters of one model.
@@ -11,6 +13,8 @@ use crate::error::ParamsError;
 pub struct Schema {
     pub(super) name: String,
     description: String,
+    /// `None` shows the parameters of both sides.
+    role: Option<Role>,
     /// Every leaf, hidden ones too, in the order of declaration.
     pub(super) slots: Vec<Slot>,
     /// What the simulator sees under the root: reserved parameters first.
@@ -32,13 +36,23 @@ pub(super) enum Visible {
 impl Schema {
     /// Fails on a mistake in the declaration that the compiler could not see.
     pub fn new<P: Field>(name: &str) -> Result<Self, ParamsError> {
-        Self::of(name, P::declare()).map_err(ParamsError::Declaration)
+        Self::for_role::<P>(name, None)
     }
 
-    fn of(name: &str, root: Node) -> Result<Self, String> {
+    /// As [`new`](Self::new), without the parameters that are for the other side of a link.
+    pub fn for_role<P: Field>(name: &str, role: Option<Role>) -> Result<Self, ParamsError> {
+        let mut root = P::declare();
+        if P::REPORTS_CLOCK {
+            budgets::settle(&mut root);
+        }
+        Self::of(name, role, root).map_err(ParamsError::Declaration)
+    }
+
+    fn of(name: &str, role: Option<Role>, root: Node) -> Result<Self, String> {
         let mut schema = Self {
             name: name.into(),
             description: root.description,
+            role,
             slots: Vec::new(),
             visible: Vec::new(),
             advice: Vec::new(),
@@ -59,10 +73,9 @@ impl Schema {
     ) -> Result<Vec<Visible>, String> {
         let mut visible = Vec::new();
         for node in nodes {
-            let (path, hidden) = (
-                format!("{prefix}{}", node.name),
-                parent_is_hidden || node.hidden,
-            );
+            let path = format!("{prefix}{}", node.name);
+            let is_other_side = node.side.zip(self.role).is_some_and(|(a, b)| a != b);
+            let hidden = parent_is_hidden || node.hidden || is_other_side;
             let wrong = |problem: &str| format!("the declaration of `{path}` is wrong: {problem}");
             if let Some(mistake) = &node.mistake {
                 return Err(wrong(mistake));
@@ -114,6 +127,7 @@ impl Schema {
                         path,
                         reserved: leaf.reserved,
                         is_shared: leaf.is_shared,
+                        is_constant: leaf.is_constant,
                         limits: leaf.limits,
                         source,
                     });
@@ -172,6 +186,17 @@ impl Schema {
             Visible::Slot(index) => &self.slots[*index].parameter.name,
             Visible::Branch { name, .. } => name,
         }
+    }
+
+    /// Whether a field is this reserved parameter, even a hidden one.
+    pub fn declares(&self, name: Name) -> bool {
+        let mut slots = self.slots.iter();
+        slots.any(|slot| slot.reserved && slot.path == name.text())
+    }
+
+    /// For all of its fields.
+    pub fn written(&self) -> Written {
+        Written::of(&self.slots)
     }
 
     /// The path of a parameter of Usage Dep, if there is one.

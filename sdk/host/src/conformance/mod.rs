@@ -25,6 +25,7 @@ mod variants;
 
 use std::fmt::Display;
 
+use ami_format::ami::rates::USUAL_RATE;
 use ami_sdk::{Exported, Timing};
 
 use bench::Bench;
@@ -100,7 +101,7 @@ pub struct Conformance {
 }
 
 impl Conformance {
-    /// Takes the `AMI_MODEL` of `export_model!`. The checks run at 28 GBd and 32 samples per UI.
+    /// Takes the `AMI_MODEL` of `export_model!`. The checks run at 32 samples per UI, and at 28 GBd unless the model declares other rates.
     pub fn new(model: Exported) -> Self {
         Self::of(Model::exported(model))
     }
@@ -156,9 +157,10 @@ impl Conformance {
 #[doc(hidden)]
 impl Conformance {
     pub fn of(model: Result<Model, Error>) -> Self {
+        let ami = model.as_ref().ok().map(|model| &model.ami);
         Self {
+            symbol_rate: ami.map_or(USUAL_RATE, |ami| ami.usual_symbol_rate()),
             model,
-            symbol_rate: 28e9,
             samples_per_ui: 32,
             settings: Settings::new(),
         }

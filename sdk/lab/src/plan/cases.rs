@@ -84,10 +84,7 @@ impl Plan {
         let cases: Vec<Case> = written.cases.iter().map(case).collect::<Result<_, _>>()?;
 
         let mut check: Check = spec_of(&written.check, folder)?;
-        let has_own_rate = written.check.iter().any(|(name, _)| name == "rate");
-        if !has_own_rate && let Some(rate) = cases.iter().find_map(Case::rate) {
-            check.rigour.rate = rate;
-        }
+        check.rigour.rate = check.rigour.rate.or(cases.iter().find_map(Case::rate));
         Ok(Self {
             path: None,
             check,

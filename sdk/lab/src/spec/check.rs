@@ -11,8 +11,8 @@ keyed! {
 
     /// Make an error of each warning about something that the official checker, ibischk, rejects
     strict: bool = truth, switch();
-    /// The symbol rate that the model is checked at
-    rate: f64 = rate, one("BAUD").or("28G");
+    /// The symbol rate that the model is checked at [default: 28G, or else the highest that the model declares]
+    rate: Option<f64> = rate, one("BAUD");
     /// The resolution that the model is checked at
     samples_per_ui: u16 = whole::<u16, 4, 256>, one("N").or(32);
     /// How long one step of a check may take before the model counts as hung

@@ -24,6 +24,8 @@ pub struct ModelSheet {
     pub ami: AmiFile,
     /// Their blocks, CTLE curves, dependent values and sample rates.
     pub facts: Datasheet,
+    /// The symbol rate at which they were checked and described, in baud.
+    pub rate: f64,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -62,6 +64,7 @@ impl Lab {
                 rigour: rigour.clone(),
                 settings: Vec::new(),
             };
+            let rate = subject.rate();
             let mut facts = Datasheet::default();
             if subject.has_library() {
                 facts = self
@@ -78,6 +81,7 @@ impl Lab {
                 role: model.role,
                 ami: model.read_ami()?,
                 facts,
+                rate,
             });
         }
         Ok(sheets)

@@ -11,6 +11,7 @@ use ami_format::ami::AmiFile;
 use ami_format::ibs::{Document, FileKind};
 use ami_format::wording::counted;
 use ami_lab::{CaseResult, Checked, ModelSheet};
+use itertools::Itertools;
 use maud::{Markup, html};
 
 use crate::form::html::{list, page};
@@ -30,8 +31,6 @@ pub struct Guide<'a> {
     pub files: Vec<String>,
     /// What its models showed of themselves.
     pub models: &'a [ModelSheet],
-    /// The symbol rate at which they were checked and described, in baud.
-    pub rate: f64,
     /// The checks, which it has passed.
     pub check: &'a Checked,
     /// `None` without a plan.
@@ -58,7 +57,7 @@ impl Guide<'_> {
             }
             (paragraphs(self.authors_text))
             (component::pins_and_selectors(&document))
-            (model::sections(self.models, self.rate))
+            (model::sections(self.models))
             (component::platforms(&document, self.folder, self.check))
             (self.qualification())
             h2 { "Files" } "\n"
@@ -87,10 +86,11 @@ impl Guide<'_> {
     }
 
     fn qualification(&self) -> Markup {
+        let gigabauds = self.models.iter().map(|sheet| (sheet.rate / 1e9).to_string()).unique().join(" and ");
         html! {
             h2 { "Qualification" } "\n"
             p {
-                "The kit passed the checks of ami-sdk " (env!("CARGO_PKG_VERSION")) " at " ((self.rate / 1e9).to_string()) " GBd, with "
+                "The kit passed the checks of ami-sdk " (env!("CARGO_PKG_VERSION")) " at " (gigabauds) " GBd, with "
                 (counted(self.check.warnings(), "warning")) ". These results come from the simulator of that SDK, and from no other."
             }
             (list(&checked::warnings(self.check)))

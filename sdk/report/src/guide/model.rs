@@ -1,5 +1,6 @@
 //! What the guide says of each algorithmic model.
 
+use ami_format::ami::rates;
 use ami_format::ami::reserved::Name;
 use ami_format::ami::{AmiFile, Parameter};
 use ami_host::Datasheet;
@@ -12,10 +13,10 @@ use crate::form::html::table;
 use crate::plot::datasheet;
 
 /// The models of a selector share a library, so all but the first are told by how they differ.
-pub fn sections(sheets: &[ModelSheet], rate: f64) -> Markup {
-    let gigabaud = (rate / 1e9).to_string();
+pub fn sections(sheets: &[ModelSheet]) -> Markup {
     html! {
         @for (index, sheet) in sheets.iter().enumerate() {
+            @let gigabaud = (sheet.rate / 1e9).to_string();
             h2 { "Model " (sheet.models.join(", ")) } "\n"
             @if let Some(first) = sheets[..index].iter().find(|first| first.ami.name == sheet.ami.name) {
                 (other_defaults(&first.ami, &sheet.ami))
@@ -75,6 +76,8 @@ fn usage(ami: &AmiFile, facts: &Datasheet) -> Vec<[String; 2]> {
         ["Time-domain flow".into(), time_domain.into()],
         [Name::Ignore_Bits.to_string(), settling],
     ];
+    let rates = ami.symbol_rates();
+    rows.extend((!rates.is_empty()).then(|| ["Symbol rates".into(), rates::in_words(&rates)]));
     rows.extend(sample_rates(facts).map(|text| ["Samples per UI".into(), text]));
     let modulation = reserved(Name::Modulation).or(reserved(Name::Modulation_Levels));
     rows.extend(modulation.map(|parameter| [parameter.name.clone(), parameter.allowed()]));

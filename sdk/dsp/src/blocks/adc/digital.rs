@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::context::{InUse, Result, Symbol, require_finite};
+use crate::context::{InUse, Result, Symbol};
 use crate::kernel::{SILENCE, limit, power_decibels};
-use crate::parts::{AdaptationRule, ForwardTaps, Levels, NumberFormat, PlacedTaps, Slicer};
+use crate::parts::{AdaptationRule, ForwardTaps, Levels, NumberFormat, PlacedTaps, Slicer, TapLimits};
 use crate::solve::{Design, FeedbackTap};
 
 /// The weight of one symbol in the average of the squared error.
@@ -131,6 +131,21 @@ impl Digital {
         self.starting = BLIND_SYMBOLS + FAST_SYMBOLS;
     }
 
+    /// Lets the first taps of the DFE take any value in these ranges.
+    pub(super) fn confine_dfe(&mut self, ranges: &[RangeInclusive<f64>]) {
+        for (tap, range) in ranges.iter().enumerate() {
+            self.dfe.set_limits(tap, range.clone());
+        }
+    }
+
+    /// Holds those `N` taps to their `limits`.
+    pub(super) fn limit_dfe<const N: usize>(&mut self, limits: &TapLimits, declared: &[RangeInclusive<f64>]) {
+        if limits.are_set() {
+            let weights: [f64; N] = std::array::from_fn(|tap| self.dfe.weight(tap));
+            self.confine_dfe(&limits.ranges(&weights, declared, 1.0));
+        }
+    }
+
     /// `rate` is the LMS step as a share of the power at a tap.
     pub(super) fn set_rate(&mut self, rate: f64) {
         if !self.rate.changes_to(rate) {
@@ -182,7 +197,7 @@ impl Digital {
             .chain(floating_ffe.iter().map(|(_, weight)| weight));
         for (tap, (weight, reported)) in forward.zip(reported_ffe).enumerate() {
             if weight != reported {
-                self.ffe.set_weight(tap, require_finite("ffe", *weight)?);
+                self.ffe.set_weight(tap, *weight);
             }
         }
 
@@ -191,7 +206,7 @@ impl Digital {
             .chain(floating_dfe.iter().map(|(_, weight)| weight));
         for (tap, (weight, reported)) in feedback.zip(reported_dfe).enumerate() {
             if weight != reported {
-                self.dfe.set_weight(tap, require_finite("dfe", *weight)?);
+                self.dfe.set_weight(tap, *weight);
             }
         }
         Ok(())

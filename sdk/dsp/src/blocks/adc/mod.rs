@@ -2,8 +2,6 @@
 
 mod digital;
 mod equaliser;
-mod floating;
 mod taps;
 
 pub use equaliser::AdcEqualiser;
-pub use floating::{Floating, FloatingFfe, FloatingTaps};

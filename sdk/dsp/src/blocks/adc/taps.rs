@@ -1,8 +1,7 @@
 //! The taps as the user gives them, and as a number format leaves them.
 
-use super::floating::{FloatingTaps, given_taps};
 use crate::context::{Init, Result, Taps, bail};
-use crate::parts::NumberFormat;
+use crate::parts::{FloatingTaps, NumberFormat};
 use crate::solve::{Design, Designer, FeedbackTap, Reach};
 
 /// Each list has the fixed taps, and then the floating ones that have a place.
@@ -70,7 +69,7 @@ pub(super) fn in_format<N: NumberFormat>(
     for weight in design.ffe.iter_mut().chain(feedback) {
         *weight = format.tap(*weight);
     }
-    designer.with_floating_taps(&design.ffe, &design.floating, &design.feedback)
+    designer.with_taps(&design.ffe, &design.floating, &design.feedback)
 }
 
 /// Taps with this step lose about 1 dB to dither.
@@ -90,8 +89,9 @@ pub(super) fn include_rounding<N: NumberFormat>(
     init.impulse.include_held_noise(format.noise_power());
     let signal = symbol_power * design.cursor * design.cursor;
     design.snr = signal / (signal / design.snr + format.noise_power());
-    if let Some(position) = init.sampling_position() {
-        init.set_sampling_with_snr(position, symbol_power, design.snr);
+    if let Some(mut sampling) = init.sampling() {
+        sampling.snr = Some(design.snr);
+        init.set_sampling(sampling);
     }
 
     if format.tap(COARSE_STEP / 2.0 - 1e-6) == 0.0 {
@@ -105,4 +105,26 @@ pub(super) fn include_rounding<N: NumberFormat>(
             "the FFE's sum reaches {peak:.3} V, which saturates the data word, and Init's response does not show that; raise format.data_bits"
         ));
     }
+}
+
+/// The places and the weights of the rows that have a place, which must lie beyond the last `fixed` tap.
+fn given_taps(
+    rows: &[(i32, f64)],
+    Reach { count, span, limit }: Reach,
+    fixed: usize,
+) -> Result<Vec<(usize, f64)>> {
+    let mut taps: Vec<(usize, f64)> = Vec::new();
+
+    for &(place, weight) in rows.iter().filter(|(place, _)| *place != 0) {
+        let postcursor = usize::try_from(place).unwrap_or(0);
+        let is_free = taps.iter().all(|(taken, _)| *taken != postcursor) && taps.len() < count;
+        if !(is_free && (fixed + 1..=span).contains(&postcursor) && weight.abs() <= limit) {
+            bail!(
+                "the floating tap at {place} does not fit; give up to {count}, at different postcursors from {} to {span}, each within {limit}",
+                fixed + 1
+            );
+        }
+        taps.push((postcursor, weight));
+    }
+    Ok(taps)
 }

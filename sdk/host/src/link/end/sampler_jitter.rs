@@ -24,7 +24,7 @@ pub(crate) fn pass_on(
             Some(Name::Rx_Rj) => (Some(rj), "random"),
             Some(Name::Rx_Dj) => (conventions.beside(rj, Convention::SamplerDj), "uniform"),
             Some(Name::Rx_DCD) => (conventions.beside(rj, Convention::SamplerDcd), "duty-cycle"),
-            Some(Name::Rx_Sj) => (None, "sinusoidal"),
+            Some(Name::Rx_Sj) => (conventions.beside(rj, Convention::SamplerSj), "sinusoidal"),
             _ => continue,
         };
         let Some(own) = own else {

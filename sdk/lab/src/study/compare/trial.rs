@@ -52,7 +52,10 @@ pub fn compare(
             continue;
         }
 
-        let mut trials = try_rates(&lab, [old, new], &RATES)?;
+        let declared = old.read_ami().map(|ami| ami.symbol_rates()).unwrap_or_default();
+        let ends = declared.into_iter().flat_map(<[f64; 2]>::from).map(|baud| baud / 1e9);
+        let rates: Vec<f64> = RATES.into_iter().chain(ends).unique_by(|rate| rate.to_bits()).collect();
+        let mut trials = try_rates(&lab, [old, new], &rates)?;
         if trials.is_empty() {
             trials = try_rates(&lab, [old, new], &OTHER_RATES)?;
         }
@@ -133,7 +136,7 @@ fn failure_at_other_inputs(
             rigour: Rigour::default(),
             settings: Vec::new(),
         };
-        subject.rigour.rate = gigabaud * 1e9;
+        subject.rigour.rate = Some(gigabaud * 1e9);
         Ok::<_, Error>(match lab.try_check(&subject, Task::named(name))? {
             Err(crash) => Some(crash),
             Ok(_) if name != "extremes" => None,
