@@ -38,10 +38,13 @@ fn the_stored_manifests_give_the_same_kit() {
     let text = |path: &Path| fs::read_to_string(path).unwrap();
     assert_eq!(text(&built), text(&stored("full_tx.ibs")));
     for name in ["full_tx.ami", "full_rx.ami"] {
-        assert_eq!(
-            parameters(&built.with_file_name(name)),
-            parameters(&stored(name))
-        );
+        let mut today = parameters(&built.with_file_name(name));
+        if name == "full_tx.ami" {
+            // A chain declares these by itself, after its author's reserved parameters.
+            let added: Vec<String> = today.drain(10..12).collect();
+            assert!(added[0].starts_with("Max_Init_Aggressors") && added[1].starts_with("Ignore_Bits"));
+        }
+        assert_eq!(today, parameters(&stored(name)));
     }
 }
 

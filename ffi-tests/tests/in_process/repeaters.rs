@@ -259,7 +259,7 @@ fn a_retimer_with_a_real_clock_follows_an_offset_and_can_come_twice() {
 
     assert!(
         result["errors"] == 0
-            && result["ignored_symbols"] == 6000
+            && result["ignored_symbols"] == 6002
             && result["channel_loss_db"] == 18.0,
         "{result}"
     );

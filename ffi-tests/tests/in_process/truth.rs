@@ -136,10 +136,11 @@ fn jitter_at_the_converter_adds_noise_as_its_square() {
 }
 
 #[test]
-fn sinusoidal_jitter_that_misses_the_converter_is_warned_of() {
-    let run = adc(24.0).set("rx.Rx_Sj", "0.05UI").run().unwrap();
-    let says_so = |note: &String| note.contains("Rx_Sj acts only in the statistical flow");
-    assert!(run.notes.iter().any(says_so), "{run:#?}");
+fn sinusoidal_jitter_reaches_the_converter_as_random_jitter_of_its_power_does() {
+    let snr_db = |budget: &str, ui: f64| adc(24.0).set(budget, format!("{ui}UI")).run().unwrap().snr_db;
+    let sinusoidal = snr_db("rx.Rx_Sj", 0.05);
+    assert!((sinusoidal - snr_db("rx.Rx_Rj", 0.05 / 2f64.sqrt())).abs() < 0.3);
+    assert!(sinusoidal < snr_db("rx.Rx_Sj", 0.0) - 2.0);
 }
 
 #[test]

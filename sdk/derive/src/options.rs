@@ -1,5 +1,6 @@
 //! Parses `#[ami(...)]` and doc comments.
 
+use ami_format::ami::reserved::{self, Name};
 use ami_format::wording::{nearest, one_of};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
@@ -186,7 +187,7 @@ impl Options {
             "rename" => self.rename = Some(input.parse()?),
             "side" => self.side = Some(selection(input, &["Tx", "Rx"])?),
             "takes" => {
-                self.takes = Some(selection(input, &["Rx_Rj", "Rx_Dj", "Rx_Sj", "Rx_DCD"])?)
+                self.takes = Some(selection(input, &reserved::RX_JITTER.map(Name::text))?)
             }
             "reserved" => self.reserved = Some(input.parse()?),
             _ => self.description = Some(input.parse::<LitStr>()?.value()),

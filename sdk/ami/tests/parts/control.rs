@@ -122,13 +122,13 @@ fn a_later_block_reads_the_symbols_that_were_just_decided() {
 
 #[derive(Params, Chain)]
 #[ami(control = write_one_field, every_ui = 64)]
-struct Written {
+struct Steered {
     start: Start,
     dfe: Dfe<3, Silicon<SignSign, ()>>,
     field: String,
 }
 
-fn write_one_field(rx: &mut Written, _: &[Symbol]) {
+fn write_one_field(rx: &mut Steered, _: &[Symbol]) {
     match &*std::mem::take(&mut rx.field) {
         "start" => rx.start = Start::Given,
         "dac" => rx.dfe.dac.step = 0.0,
@@ -144,7 +144,7 @@ fn write_one_field(rx: &mut Written, _: &[Symbol]) {
 fn a_write_is_used_or_refused_by_name() {
     let after = |field: &str| {
         let settings = format!("(field {field}) (dfe (mode Fixed) (cdr (mode Fixed)))");
-        let mut rx = LINK.start::<Written>(&settings);
+        let mut rx = LINK.start::<Steered>(&settings);
         rx.try_run(&LINK.wave(2000), 5000)
             .map(|_| rx)
             .map_err(|error| error.to_string())
@@ -156,7 +156,7 @@ fn a_write_is_used_or_refused_by_name() {
             .unwrap()
             .contains("start cannot change")
     );
-    assert!(after("dac").err().unwrap().contains("dac.step"));
+    assert_eq!(after("dac").unwrap().block.dfe.dac.step, 1e-6);
     assert_eq!(after("tap").unwrap().block.dfe.codes[1], 5);
     assert_eq!(after("code").unwrap().block.dfe.taps.tap(3), -0.014);
     assert_eq!(after("rate").unwrap().block.dfe.rate, 0.0);

@@ -1,5 +1,6 @@
 //! Runs a block on a channel whose cursors are known.
 
+use ami_sdk::__private::params::Schema;
 use ami_sdk::Timing;
 use ami_sdk::{parts::*, prelude::*};
 
@@ -80,7 +81,8 @@ impl Link<'_> {
         block.finish_init(&mut init);
 
         let snr_db = init.snr_db();
-        let stream = init.stream();
+        let mut stream = init.stream();
+        stream.watch(&mut block, Schema::new::<B>("root").unwrap().written());
         Running {
             block,
             stream,

@@ -94,7 +94,7 @@ fn a_strobed_dfe_leaves_a_latch_up() {
             cursors: &[0.05],
             ..LINK
         }
-        .wave(3000),
+        .wave(6000),
     );
     assert!(dfe.block.taps[0].abs() < 0.01, "{:?}", dfe.block.taps);
 }
@@ -104,7 +104,7 @@ fn an_agc_finds_a_signal_after_silence_in_a_fraction_of_its_time_constant() {
     let mut agc = LINK.start::<Agc>("(averaging_ui 100000)");
     let solved = agc.block.gain_db.value;
     agc.run(&[0.0; 16 * 5000]);
-    assert_eq!(agc.block.gain_db.value, 20.0);
+    assert_eq!(agc.block.gain_db.value, 40.0);
 
     agc.run(&LINK.wave(4000));
     assert!((agc.block.gain_db.value - solved).abs() < 0.5);

@@ -243,6 +243,6 @@ fn a_value_that_is_no_number_is_named() {
         |ctle| ctle.peaking_db.value = f64::NAN,
         "peaking_db was set to NaN",
     );
-    refuses::<Dfe<1>>("", |dfe| dfe.taps[0] = f64::INFINITY, "taps was set to inf");
+    refuses::<Dfe<1>>("", |dfe| dfe.taps[0] = f64::INFINITY, "taps.1 was set to inf");
     refuses::<Dfe<1>>("", |dfe| dfe.cdr.step = f64::NAN, "cdr.step was set to NaN");
 }

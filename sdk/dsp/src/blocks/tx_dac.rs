@@ -1,17 +1,17 @@
 //! The DAC of a transmitter.
 
-use super::level_mismatch::r_lm;
 use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, bail};
 use crate::kernel::{limit, map_samples, rounded};
 
 /// The peak of x - x³ from -1 to 1.
 const PEAK_OF_CUBIC: f64 = 0.384_900_179_459_750_5;
 
-const R_LM_TOLERANCE: f64 = 0.002;
-
 /// The DAC that drives a transmitter's output, with its resolution and its INL.
 ///
 /// Put it after the FFE. Init, which can only be linear, leaves it out.
+///
+/// The R_LM of a [`LevelMismatch`](super::LevelMismatch) before it is that of the whole transmitter, with the DAC's errors. So the
+/// two codes of the unequalised inner levels give exactly that R_LM.
 #[derive(Clone, Debug, Params)]
 pub struct TxDac {
     /// Resolution.
@@ -29,6 +29,9 @@ pub struct TxDac {
     /// Measured INL in steps, for each code from the lowest, or for a part that repeats.
     #[ami(labels = ["inl"])]
     pub inl_table: Vec<f64>,
+    /// The declared R_LM, and the volts of the unequalised outer levels that reach it.
+    #[ami(skip)]
+    declared: Option<(f64, f64)>,
     written: Written,
 }
 
@@ -54,22 +57,39 @@ impl TxDac {
         let cubic = self.cubic_inl / PEAK_OF_CUBIC;
 
         let code_of = move |volts: f64| rounded(limit(volts * codes_per_volt + middle, 0.0, top));
-        let output = move |code: f64| {
+        let linear = move |code: f64| {
             let place = (code - middle) * per_middle;
             let inl = (1.0 - place * place) * (bow + cubic * place);
             (code - middle + inl) * volts_per_code
         };
+        // The rows divide a power of two.
+        let measured = |code: f64| {
+            let row = code as usize & self.inl_table.len().wrapping_sub(1);
+            self.inl_table.get(row).map_or(0.0, |inl| inl * volts_per_code)
+        };
+
+        // Each inner level's code, with its volts. No code is -1.
+        let mut inner = [(-1.0, 0.0); 2];
+        if let Some((r_lm, outer)) = self.declared {
+            let codes = [-1.0, -r_lm / 3.0, r_lm / 3.0, 1.0].map(|share| code_of(share * outer));
+            let [lowest, .., highest] = codes.map(|code| linear(code) + measured(code));
+            let volts = |share: f64| (highest + lowest + share * (highest - lowest)) / 2.0;
+            if codes.is_sorted_by(|a, b| a < b) {
+                inner = [(codes[1], volts(-r_lm / 3.0)), (codes[2], volts(r_lm / 3.0))];
+            }
+        }
+        let output = move |code: f64, volts: f64| {
+            let [(lower, lower_volts), (upper, upper_volts)] = inner;
+            let volts = if code == lower { lower_volts } else { volts };
+            if code == upper { upper_volts } else { volts }
+        };
 
         if self.inl_table.iter().all(|inl| *inl == 0.0) {
-            map_samples(wave, move |volts| output(code_of(volts)));
-            return;
+            return map_samples(wave, move |volts| output(code_of(volts), linear(code_of(volts))));
         }
-
-        // The rows divide a power of two.
-        let last_row = self.inl_table.len() - 1;
         for sample in wave {
             let code = code_of(*sample);
-            *sample = output(code) + self.inl_table[code as usize & last_row] * volts_per_code;
+            *sample = output(code, linear(code) + measured(code));
         }
     }
 }
@@ -77,14 +97,8 @@ impl TxDac {
 impl Block for TxDac {
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.require_whole_table()?;
-        let wanted = r_lm(init.pam4_levels);
-        self.convert(&mut init.pam4_levels);
-        let made = r_lm(init.pam4_levels);
-        if wanted < 1.0 - R_LM_TOLERANCE && (made - wanted).abs() > R_LM_TOLERANCE {
-            init.warn(format_args!(
-                "its codes and its INL turn an R_LM of {wanted:.3} into {made:.3}; put the LevelMismatch after the TxDac"
-            ));
-        }
+        let swing: f64 = init.impulse.ffe_taps().iter().map(|weight| weight.abs()).sum();
+        self.declared = init.r_lm.map(|r_lm| (r_lm, swing / 2.0));
         self.watch_fields();
         Ok(())
     }

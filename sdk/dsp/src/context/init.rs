@@ -29,8 +29,8 @@ pub struct Init<'a> {
     pub start: Start,
     /// The [full scale](crate::Block::full_scale) of the converter that is still to come in the chain, in volts.
     pub full_scale: Option<f64>,
-    /// The volts that a transmitter's blocks so far make of the four PAM4 levels, without equalisation.
-    pub pam4_levels: [f64; 4],
+    /// The R_LM that a block so far has declared for the whole transmitter.
+    pub r_lm: Option<f64>,
     log: &'a mut Vec<String>,
     pub(crate) place: Place,
     pub(super) levels: Option<usize>,
@@ -174,7 +174,7 @@ impl<'a> Init<'a> {
             role: Role::Rx,
             start: Start::Solved,
             full_scale: None,
-            pam4_levels: [-0.5, -0.5 / 3.0, 0.5 / 3.0, 0.5],
+            r_lm: None,
             is_searched: false,
             sampling: None,
             noise_sources: 0,

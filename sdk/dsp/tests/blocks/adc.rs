@@ -202,6 +202,7 @@ fn floating_taps_land_on_the_far_echoes() {
 
 #[derive(Debug, ami_derive::Params, ami_derive::Chain)]
 struct Follower<B: Block + Params> {
+    #[ami(with(target_rms(default = 0.25)))]
     agc: Agc,
     slicing: B,
 }

@@ -73,6 +73,7 @@ fn is_the_same_however_cut<B: Block + Params + std::fmt::Debug>(settings: &str, 
                 "symbols: [",
                 "steps: [",
                 "pending: [",
+                "seen: [",
                 "WaveHistory { samples: [",
             ];
             let printed = format!("{:?}", started.block);

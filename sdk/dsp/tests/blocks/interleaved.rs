@@ -96,7 +96,7 @@ fn the_lanes_take_turns_and_a_positive_skew_is_late() {
 
 #[test]
 fn calibration_removes_offset_and_gain_from_a_reset_and_keeps_a_solved_start() {
-    let mismatched = "(lanes 8) (offset_rms 0.02) (gain_rms 0.04)";
+    let mismatched = "(lanes 8) (table 0.02 0.04 0 0  -0.02 0.04 0 0  0.02 -0.04 0 0  -0.02 -0.04 0 0)";
     let with = |calibration: &str, passed: usize| {
         sndr_db(
             &format!("{mismatched} (calibration {calibration})"),

@@ -35,6 +35,9 @@ pub const GENERATED: [&str; 5] = [
     Resolve_Exists.text(),
 ];
 
+/// The jitter of a receiver's sampling instants.
+pub const RX_JITTER: [Name; 4] = [Rx_Rj, Rx_Dj, Rx_Sj, Rx_DCD];
+
 pub fn find(name: &str) -> Option<&'static Reserved> {
     TABLE.iter().find(|row| row.name == name)
 }

@@ -7,7 +7,7 @@ use crate::version::Version;
 
 /// Takes the whole declaration of a model.
 pub(super) fn settle(root: &mut Node) {
-    for budget in [Name::Rx_Rj, Name::Rx_Dj, Name::Rx_Sj, Name::Rx_DCD] {
+    for budget in reserved::RX_JITTER {
         move_to_sampler(root, budget);
     }
     choose_clock_budget(root);

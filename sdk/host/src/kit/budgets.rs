@@ -37,10 +37,7 @@ impl Facts {
 
     /// What is added to every sampling instant.
     pub(crate) fn rx_jitter(&self) -> Budget {
-        Budget::new(self.four_terms(
-            [Name::Rx_Rj, Name::Rx_Dj, Name::Rx_Sj, Name::Rx_DCD],
-            Term::Arcsine,
-        ))
+        Budget::new(self.four_terms(reserved::RX_JITTER, Term::Arcsine))
     }
 
     /// What is added where the receiver's ticks are not used. `None` if it does not describe its clock.

@@ -32,6 +32,9 @@ const OTHER_CURSOR: f64 = 0.15;
 const POWER_STEP: f64 = 1.7;
 const SILENT_POWER: f64 = 1e-14;
 
+/// By how much the clock may move further in one half of a capture than in the other, for a review.
+const MOST_BEND_UI: f64 = 0.3;
+
 /// A doubt that outlasts so many estimates has a cause that new taps do not cure, such as clipping. Estimates are costly.
 const MOST_REVIEWS: u32 = 3;
 
@@ -116,6 +119,8 @@ struct Search {
     is_silent: bool,
     /// The sum of the clock's moves during the capture, in UI.
     moved_ui: f64,
+    /// That of its first half.
+    first_moved_ui: f64,
     pause_left: u32,
     next_pause: u32,
     /// Whether a doubt leads to a review, and not only to a test of the frequency.
@@ -345,6 +350,9 @@ impl Recovery {
                 Some(0)
             }
         };
+        if search.captured_windows == Some(WINDOWS_PER_ESTIMATE / 2) {
+            search.first_moved_ui = search.moved_ui;
+        }
         (search.captured_windows == Some(WINDOWS_PER_ESTIMATE)).then(|| self.examine())?
     }
 
@@ -369,11 +377,13 @@ impl Recovery {
         // With fast edges, a clock that slips still shows an open eye for most of the time.
         let estimate_ui = (WINDOW_UI * WINDOWS_PER_ESTIMATE as usize) as f64;
         let drifted_ui = estimate_ui * estimate.drift_ui() / (1.0 + estimate.drift_ui());
-        let slips = has_clock && (drifted_ui - search.moved_ui).abs() > 0.75;
+        // An estimate takes the frequency for constant, which it is not where the clock has followed jitter.
+        let bend_ui = (search.moved_ui - 2.0 * search.first_moved_ui).abs();
+        let slips = has_clock && (drifted_ui - search.moved_ui).abs() > 0.75 + 2.0 * bend_ui;
         let is_lost = !self.locked || slips;
 
         let reviews = std::mem::take(&mut search.reviews_once) || search.reviews;
-        if has_clock && (is_lost || reviews) && estimate.find_pulse().is_some() {
+        if has_clock && (is_lost || reviews && bend_ui < MOST_BEND_UI) && estimate.find_pulse().is_some() {
             if !is_lost {
                 return Some(Finding::Doubtful);
             }

@@ -16,7 +16,7 @@ const FADE_PIECE: usize = 256;
 /// An analog filter at work, for a block of your own. The default passes the signal as it is.
 ///
 /// ```
-/// use ami_sdk::{parts::*, prelude::*};
+/// use ami_sdk::{Timing, parts::*, prelude::*};
 ///
 /// # fn main() -> Result<()> {
 /// let poles = [Root::real(-20e9)];

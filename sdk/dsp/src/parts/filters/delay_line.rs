@@ -6,7 +6,7 @@ use crate::kernel::{SparseFir, level};
 /// An FIR filter on the whole wave, with evenly spaced taps. Its weights can change while the wave runs.
 ///
 /// ```
-/// use ami_sdk::{parts::*, prelude::*};
+/// use ami_sdk::{Timing, parts::*, prelude::*};
 ///
 /// # fn main() -> Result<()> {
 /// let mut line = DelayLine::new(&[1.0, -0.25], 0, Timing::new(0.5, 1.0)?);

@@ -16,7 +16,7 @@ const CONVINCING: f64 = 15.0;
 /// A slow average of a wave's power, which starts afresh when the wave turns out to be another.
 ///
 /// ```
-/// use ami_sdk::{parts::*, prelude::*};
+/// use ami_sdk::{Timing, parts::*, prelude::*};
 ///
 /// let timing = Timing::new(1e-12, 32e-12).unwrap();
 /// let mut meter = PowerMeter::new(timing);
