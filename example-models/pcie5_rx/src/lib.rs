@@ -34,7 +34,12 @@ impl CtleSettings for Reference {
 #[ami(search)]
 struct Receiver {
     /// The link's noise that Init chooses the settings for. It is not the model's own, so the simulator must add it.
-    #[ami(with(included(default = false, hide), external(hide), seed(hide), at_slicer(hide)))]
+    #[ami(with(
+        included(default = false, hide),
+        external(hide),
+        seed(hide),
+        at_slicer(hide)
+    ))]
     noise: PadNoise,
 
     /// Setting 0 has -5 dB at DC, and setting 10 has -15 dB.

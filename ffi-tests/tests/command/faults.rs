@@ -478,6 +478,7 @@ fn a_redrivers_transmitter_that_slices_is_caught() {
 #[test]
 fn choosing_the_next_setting_at_another_sample_rate_is_no_mistake() {
     let project = cli!().project("nearly_tied", "--template rx-fitted", &[]);
+    project.edit("src/lib.rs", "show(", "show(ctle.dfe_taps, ");
 
     project
         .run("check --samples-per-ui 8 --set ctle.dfe_taps=8")

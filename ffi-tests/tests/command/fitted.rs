@@ -301,8 +301,8 @@ fn tables_can_be_read_at_init_beside_the_authors_own_files() {
     );
     project.edit(
         "src/lib.rs",
-        "aggressors: u32,",
-        "aggressors: u32, #[ami(reserved = Supporting_Files, default = [\"notes.txt\"])] files: Vec<String>,",
+        "Saturator<Compression>,",
+        "Saturator<Compression>, #[ami(reserved = Supporting_Files, default = [\"notes.txt\"])] files: Vec<String>,",
     );
     project.run(BUILD).exits(0);
     assert!(ibischk(&project.kit_file("ibs")).is_none_or(|report| report.contains("File Passed")));

@@ -42,7 +42,9 @@ fn the_stored_manifests_give_the_same_kit() {
         if name == "full_tx.ami" {
             // A chain declares these by itself, after its author's reserved parameters.
             let added: Vec<String> = today.drain(10..12).collect();
-            assert!(added[0].starts_with("Max_Init_Aggressors") && added[1].starts_with("Ignore_Bits"));
+            assert!(
+                added[0].starts_with("Max_Init_Aggressors") && added[1].starts_with("Ignore_Bits")
+            );
         }
         assert_eq!(today, parameters(&stored(name)));
     }

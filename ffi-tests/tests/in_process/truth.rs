@@ -41,7 +41,7 @@ fn eyes_and_error_rates_agree() {
             [10.0, 18.0, 26.0],
             2.5e-6,
         ),
-        ("tx_ffe", "rx_pam4", 26.5625e9, [5.0, 10.0, 14.0], 1.5e-6),
+        ("tx_ffe", "rx_pam4", 26.5625e9, [5.0, 10.0, 14.0], 1e-5),
         ("tx_ffe", "rx_adc", 53.125e9, [12.0, 24.0, 35.0], 9e-8),
     ] {
         for loss_db in losses {
@@ -54,10 +54,12 @@ fn eyes_and_error_rates_agree() {
             assert_eq!(codes(&run), []);
         }
 
-        let run = link(tx, rx, rate, losses[2])
-            .noise_density(noise_density)
-            .run()
-            .unwrap();
+        let mut noisy = link(tx, rx, rate, losses[2]).noise_density(noise_density);
+        if rx == "rx_pam4" {
+            // Its search would take a flat CTLE, and leave the noise with no bandwidth but that of the samples.
+            noisy = noisy.set("rx.ctle.mode", "Fixed");
+        }
+        let run = noisy.run().unwrap();
         let ratio = run.errors as f64 / run.symbols as f64 / run.statistical.error_rate;
         assert!(
             run.errors >= 50 && (0.1..10.0).contains(&ratio),
@@ -124,7 +126,11 @@ fn a_loss_that_drowns_the_signal_in_that_noise_gives_errors_by_default() {
 fn jitter_at_the_converter_adds_noise_as_its_square() {
     let noise_at = |rj: f64| {
         let run = adc(24.0).set("rx.Rx_Rj", format!("{rj}UI")).run().unwrap();
-        assert!(run.notes.iter().any(|note| note.contains("dsp.cdr.sampler.rj")));
+        assert!(
+            run.notes
+                .iter()
+                .any(|note| note.contains("dsp.cdr.sampler.rj"))
+        );
         10f64.powf(-run.snr_db / 10.0)
     };
 
@@ -137,7 +143,13 @@ fn jitter_at_the_converter_adds_noise_as_its_square() {
 
 #[test]
 fn sinusoidal_jitter_reaches_the_converter_as_random_jitter_of_its_power_does() {
-    let snr_db = |budget: &str, ui: f64| adc(24.0).set(budget, format!("{ui}UI")).run().unwrap().snr_db;
+    let snr_db = |budget: &str, ui: f64| {
+        adc(24.0)
+            .set(budget, format!("{ui}UI"))
+            .run()
+            .unwrap()
+            .snr_db
+    };
     let sinusoidal = snr_db("rx.Rx_Sj", 0.05);
     assert!((sinusoidal - snr_db("rx.Rx_Rj", 0.05 / 2f64.sqrt())).abs() < 0.3);
     assert!(sinusoidal < snr_db("rx.Rx_Sj", 0.0) - 2.0);

@@ -54,7 +54,7 @@ fn the_statistical_flow_has_the_transmitters_noise_whatever_its_taps() {
             .set("tx.ffe.taps.1", post)
             .set("tx.noise.sndr_db", sndr_db)
             .set("rx.mlsd.mode", "Off")
-            .symbols(200_000)
+            .symbols(1_000_000)
             .run()
             .unwrap();
         let bursts: usize = run.bursts.iter().sum();

@@ -87,8 +87,8 @@ pub use ami_derive::Params;
 pub use ami_derive::Parts;
 #[doc(inline)]
 pub use ami_dsp::{
-    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Sampling, Search, Stream, Symbol, Timing, Watched, Written,
-    bail, blocks, parts, require_finite, solve,
+    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Sampling, Search, Stream,
+    Symbol, Timing, Watched, Written, bail, blocks, parts, require_finite, solve,
 };
 #[doc(inline)]
 pub use ami_format::ami::Role;
@@ -101,14 +101,18 @@ pub use model::{GetWave, Model, Resolve};
 /// What an author types: the macros, the traits of a model, the blocks and the slicers. The other parts are in [`parts`].
 pub mod prelude {
     pub use crate::blocks::{
-        AdcEqualiser, Agc, Cdr, CodedVga, Ctle, CtleSettings, CtleTables, Dfe, Edges, Ffe, FixedSwing, LevelMismatch, LowPass, Mlsd, Mode, PadNoise,
-        Pcie6Preset, PciePreset, PoleZero, Preset, SaturationTables, Saturator, Start, Switch, TableCtle, TwoGainCtle, TxDac, TxNoise, Vga, Vref,
+        AdcEqualiser, Agc, Cdr, CodedVga, Ctle, CtleSettings, CtleTables, Dfe, Edges, Ffe,
+        FixedSwing, LevelMismatch, LowPass, Mlsd, Mode, PadNoise, Pcie6Preset, PciePreset,
+        PoleZero, Preset, SaturationTables, Saturator, Start, Switch, TableCtle, TwoGainCtle,
+        TxDac, TxNoise, Vga, Vref,
     };
-    pub use crate::parts::{AnalogFilter, Modulations, Nrz, Pam, Pam4, Root, Strobed, Transfer, arithmetic};
+    pub use crate::parts::{
+        AnalogFilter, Modulations, Nrz, Pam, Pam4, Root, Strobed, Transfer, arithmetic,
+    };
     pub use crate::training::{Protocol, RxTraining, TxTraining};
     pub use crate::{
-        Block, Chain, DjRj, DualDirac, Error, Gaussian, GetWave, Init, Model, Params, Parts, Resolve, Result, Role, Rx, Search, Stream, Symbol, Taps,
-        Tunable, Tx, bail, export_model,
+        Block, Chain, DjRj, DualDirac, Error, Gaussian, GetWave, Init, Model, Params, Parts,
+        Resolve, Result, Role, Rx, Search, Stream, Symbol, Taps, Tunable, Tx, bail, export_model,
     };
 }
 
@@ -116,8 +120,8 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use ami_dsp::__private::{
-        CloneAndDebug, Filter, ImpulseSum, WaveSum, Member, NoBlock, Problem, Tables, copy_for_search, curve_in, filters_in,
-        first_non_finite, instruction_set,
+        CloneAndDebug, Filter, ImpulseSum, Member, NoBlock, Problem, Tables, WaveSum,
+        copy_for_search, curve_in, filters_in, first_non_finite, instruction_set,
     };
     pub use ami_format::{ami, params};
     pub use once_cell::sync::OnceCell;

@@ -43,7 +43,9 @@ impl Harness {
     pub fn new(model: Exported) -> Self {
         Self {
             model,
-            symbol_rate: model.ami_file().map_or(USUAL_RATE, |ami| ami.usual_symbol_rate()),
+            symbol_rate: model
+                .ami_file()
+                .map_or(USUAL_RATE, |ami| ami.usual_symbol_rate()),
             samples_per_ui: 32.0,
             settings: Vec::new(),
             input: None,

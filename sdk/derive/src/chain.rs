@@ -93,7 +93,13 @@ fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
     let mut starts = TokenStream::new();
     let mut runs = TokenStream::new();
 
-    for Member { field, name, functions, .. } in members {
+    for Member {
+        field,
+        name,
+        functions,
+        ..
+    } in members
+    {
         let start = quote! {
             #functions::init(&mut self.#field, #name, init)?;
             #[cfg(ami_sdk_describe)]
@@ -157,7 +163,10 @@ fn control(Control { function, every_ui }: &Control) -> TokenStream {
 fn member(field: &Field) -> Option<Member<'_>> {
     let options = Options::of(&field.attrs).ok()?;
     let is_fact = |usage: &Ident| usage == "Info" || usage == "Dep";
-    if is_written(&field.ty) || options.reserved.is_some() || options.usage.as_ref().is_some_and(is_fact) {
+    if is_written(&field.ty)
+        || options.reserved.is_some()
+        || options.usage.as_ref().is_some_and(is_fact)
+    {
         return None;
     }
 

@@ -38,65 +38,50 @@ pub fn expand(input: &DeriveInput, data: &DataEnum) -> Result<TokenStream> {
     };
     let default = data.variants.iter().position(is_default).unwrap_or(0);
     let description = doc_comment(&input.attrs).unwrap_or_default();
-    let (entries, matches, writes): (Vec<_>, Vec<_>, Vec<_>) = if data
+    let is_numbered = data
         .variants
         .iter()
-        .any(|variant| variant.discriminant.is_some())
-    {
-        let numbers = variants
-            .iter()
-            .map(|variant| quote!((Self::#variant as i64 as f64)));
-        let parts = |(number, label)| {
-            (
-                quote!((Value::Number(#number), #label)),
-                quote!(value.as_number() == Some(#number)),
-                quote!(sink.number(#number)),
-            )
-        };
-        numbers.zip(&labels).map(parts).collect()
-    } else {
-        let tips: Vec<_> = data
-            .variants
-            .iter()
-            .map(|variant| doc_comment(&variant.attrs).unwrap_or_default())
-            .collect();
-        let are_distinct = tips
-            .iter()
-            .enumerate()
-            .all(|(index, tip)| !tips[..index].contains(tip));
-        let parts = |(label, tip): (&String, &String)| {
+        .any(|variant| variant.discriminant.is_some());
+    let tips: Vec<String> = data
+        .variants
+        .iter()
+        .map(|variant| doc_comment(&variant.attrs).unwrap_or_default())
+        .collect();
+    let are_distinct = (0..tips.len()).all(|index| !tips[..index].contains(&tips[index]));
+    let entries = variants
+        .iter()
+        .zip(&labels)
+        .zip(&tips)
+        .map(|((variant, label), tip)| {
+            if is_numbered {
+                return quote!(__params::Entry::Number(#name::#variant as i64 as f64, #label));
+            }
             let tip = if are_distinct { tip } else { "" };
-            (
-                quote!((Value::String(#label.into()), #tip)),
-                quote!(value.as_str() == Some(#label)),
-                quote!(sink.string(#label)),
-            )
-        };
-        labels.iter().zip(&tips).map(parts).collect()
-    };
+            quote!(__params::Entry::Text(#label, #tip))
+        });
+    let indices: Vec<usize> = (0..variants.len()).collect();
     let is_constant = Options::of(&input.attrs)?.key("constant").is_some();
     let constant = is_constant.then(|| quote!(.constant()));
     Ok(quote! {
         #[allow(clippy::all)]
         const _: () = {
-            use ::ami_sdk::__private::{ami as __ami, params as __params};
+            use ::ami_sdk::__private::params as __params;
+            const ENTRIES: &[__params::Entry] = &[#(#entries),*];
             #[diagnostic::do_not_recommend]
             impl __params::PlainValue for #name {}
             impl __params::Field for #name {
                 fn declare() -> __params::Node {
-                    use __ami::Value;
-                    let list = __params::Node::choice(#description, ::std::vec![#(#entries),*], #default);
+                    let list = __params::Node::choice(#description, ENTRIES, #default);
                     __params::Declare::<Self>::group(list) #constant .finish()
                 }
                 fn read(reader: &mut __params::Reader) -> Self {
-                    let value = reader.value();
-                    #(if #matches { return Self::#variants; })*
-                    Self::#first
+                    match __params::Entry::read(ENTRIES, reader) {
+                        #(#indices => Self::#variants,)*
+                        _ => Self::#first,
+                    }
                 }
                 fn write(&self, sink: &mut dyn __params::Sink) {
-                    if sink.leaf() {
-                        match self { #(Self::#variants => #writes),* }
-                    }
+                    ENTRIES[match self { #(Self::#variants => #indices),* }].write(sink);
                 }
             }
         };

@@ -46,7 +46,9 @@ pub fn derive_chain(input: TokenStream) -> TokenStream {
 pub fn derive_parts(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
     named_fields(&input)
-        .map_or_else(Error::into_compile_error, |fields| parts::expand(&input, fields))
+        .map_or_else(Error::into_compile_error, |fields| {
+            parts::expand(&input, fields)
+        })
         .into()
 }
 
@@ -55,7 +57,9 @@ pub fn derive_parts(input: TokenStream) -> TokenStream {
 pub fn derive_clone_and_debug(input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
     named_fields(&input)
-        .map_or_else(Error::into_compile_error, |fields| generic::expand(&input, fields))
+        .map_or_else(Error::into_compile_error, |fields| {
+            generic::expand(&input, fields)
+        })
         .into()
 }
 

@@ -160,7 +160,10 @@ impl Options {
             self.hide = Some(syn::parse_quote!(true));
             return Ok(());
         }
-        if ["skip", "shared", "safeguard", "constant"].iter().any(|flag| key == flag) {
+        if ["skip", "shared", "safeguard", "constant"]
+            .iter()
+            .any(|flag| key == flag)
+        {
             return if meta.input.peek(Token![=]) {
                 Err(meta.error("it takes no value"))
             } else {
@@ -186,9 +189,7 @@ impl Options {
             "type" => self.types = vec![type_name(input)?],
             "rename" => self.rename = Some(input.parse()?),
             "side" => self.side = Some(selection(input, &["Tx", "Rx"])?),
-            "takes" => {
-                self.takes = Some(selection(input, &reserved::RX_JITTER.map(Name::text))?)
-            }
+            "takes" => self.takes = Some(selection(input, &reserved::RX_JITTER.map(Name::text))?),
             "reserved" => self.reserved = Some(input.parse()?),
             _ => self.description = Some(input.parse::<LitStr>()?.value()),
         }
@@ -286,7 +287,10 @@ fn paths(input: ParseStream) -> Result<Vec<Vec<Ident>>> {
         let names = Punctuated::<Ident, Token![.]>::parse_separated_nonempty(input)?;
         Ok(names.into_iter().collect())
     };
-    Ok(content.parse_terminated(path, Token![,])?.into_iter().collect())
+    Ok(content
+        .parse_terminated(path, Token![,])?
+        .into_iter()
+        .collect())
 }
 
 /// One rate or range, or a list of them.
@@ -299,7 +303,9 @@ fn symbol_rates(input: ParseStream) -> Result<Vec<Bounds>> {
         }),
     };
     match input.parse()? {
-        Expr::Array(list) if list.elems.is_empty() => Err(Error::new_spanned(list, "it needs a rate")),
+        Expr::Array(list) if list.elems.is_empty() => {
+            Err(Error::new_spanned(list, "it needs a rate"))
+        }
         Expr::Array(list) => list.elems.into_iter().map(rate).collect(),
         one => Ok(vec![rate(one)?]),
     }

@@ -1,8 +1,8 @@
 //! `#[derive(Params)]` on a struct.
 
-use ami_format::ami::reserved::Name;
+use ami_format::ami::reserved::{self, Name};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{DeriveInput, Error, Expr, Field, FieldsNamed, Ident, Result, Type};
@@ -49,7 +49,8 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
             continue;
         }
         let (name, changes) = (ident.unraw().to_string(), changes(&options));
-        declarations.push(quote_spanned!(kind.span()=> __params::Declare::<#kind>::field(#name) #changes .finish()));
+        declarations
+            .push(quote_spanned!(kind.span()=> __params::Declare::<#kind>::field(#name) #changes));
         reads.push(quote_spanned!(kind.span()=> #ident: <#kind as __params::Field>::read(reader)));
         writes.push(
             quote_spanned!(kind.span()=> <#kind as __params::Field>::write(&self.#ident, sink);),
@@ -80,7 +81,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     }
 
     let description = doc_comment(&input.attrs).unwrap_or_default();
-    let branch = quote!(__params::Node::branch(#description, ::std::vec![#(#declarations),*]));
+    let branch = quote!(__params::Declare::<Self>::branch(#description) #(.and(#declarations))*);
     let declaration = whole_declaration(branch, &whole);
     let has_control = whole.control.is_some();
     let (generics, arguments, bounds) = input.generics.split_for_impl();
@@ -130,12 +131,14 @@ pub fn is_written(kind: &Type) -> bool {
     let Type::Path(kind) = kind else {
         return false;
     };
-    kind.path.segments.last().is_some_and(|last| last.ident == "Written")
+    kind.path
+        .segments
+        .last()
+        .is_some_and(|last| last.ident == "Written")
 }
 
-/// Applies the options above the struct to the `branch` of its fields.
-fn whole_declaration(branch: TokenStream, options: &ChainOptions) -> TokenStream {
-    let mut whole = quote!(__params::Declare::<Self>::group(#branch));
+/// Applies the options above the struct to the declaration of its fields.
+fn whole_declaration(mut whole: TokenStream, options: &ChainOptions) -> TokenStream {
     if let Some(function) = &options.declare {
         whole = quote!(#function(#whole));
     }
@@ -213,7 +216,12 @@ pub fn changes(options: &Options) -> TokenStream {
     call(options.key("shared").map(|_| quote!(.shared())));
     call(options.key("safeguard").map(|_| quote!(.safeguard())));
     call(options.key("constant").map(|_| quote!(.constant())));
-    call(options.side.as_ref().map(|side| quote!(.side(__ami::Role::#side))));
+    call(
+        options
+            .side
+            .as_ref()
+            .map(|side| quote!(.side(__ami::Role::#side))),
+    );
     let takes = options.takes.as_ref().map(Ident::to_string);
     call(takes.map(|budget| quote!(.takes(::core::option::Option::Some(#budget)))));
     call(options.rename.as_ref().map(|name| quote!(.rename(#name))));
@@ -221,8 +229,12 @@ pub fn changes(options: &Options) -> TokenStream {
         options
             .reserved
             .as_ref()
-            .map(Ident::to_string)
-            .map(|name| quote!(.reserved(#name))),
+            .and_then(|name| reserved::find(&name.to_string()))
+            .map(|row| {
+                let name = row.name;
+                let usual = format_ident!("{}", row.usages[0].to_string());
+                quote!(.reserved(#name, __ami::Usage::#usual))
+            }),
     );
     call(
         options

@@ -95,7 +95,11 @@ fn is_called(field: &Field, name: &str) -> bool {
 fn figures_of(field: &Field, only_for: &mut Option<&'static str>) -> Result<TokenStream> {
     let Some((name, _, receiver)) = PARTS.iter().find(|(name, ..)| is_called(field, name)) else {
         let names = PARTS.map(|(name, ..)| name);
-        let own = field.ident.as_ref().map(ToString::to_string).unwrap_or_default();
+        let own = field
+            .ident
+            .as_ref()
+            .map(ToString::to_string)
+            .unwrap_or_default();
         let nearest = nearest(&own, names).unwrap_or_default();
         let message = format!(
             "no part is called `{own}`; did you mean `{nearest}`?\na field is named after the part that it replaces: {}",

@@ -62,9 +62,13 @@ fn options(input: &DeriveInput) -> syn::Result<Options> {
                 }
                 Some(corner) => options.files[corner] = Some(meta.value()?.parse()?),
                 None if meta.path.is_ident("supporting_files") => options.are_read_at_init = true,
-                None if meta.path.is_ident("slices") => options.slices = Some(meta.value()?.parse()?),
+                None if meta.path.is_ident("slices") => {
+                    options.slices = Some(meta.value()?.parse()?)
+                }
                 None => {
-                    return Err(meta.error("the options are typ, slow, fast, supporting_files and, for a CTLE, slices"));
+                    return Err(meta.error(
+                        "the options are typ, slow, fast, supporting_files and, for a CTLE, slices",
+                    ));
                 }
             }
             Ok(())
@@ -138,10 +142,15 @@ fn items(input: &DeriveInput, kind: Kind) -> syn::Result<TokenStream> {
 fn slice_count(slices: &LitInt, rows: usize, kind: Kind) -> syn::Result<usize> {
     let count: usize = slices.base10_parse()?;
     if kind != Kind::Filters {
-        return Err(Error::new(slices.span(), "only a CTLE has slices; remove this"));
+        return Err(Error::new(
+            slices.span(),
+            "only a CTLE has slices; remove this",
+        ));
     }
     if count == 0 || !rows.is_multiple_of(count) {
-        let message = format!("the table's {rows} rows do not make {count} equal slices; give each slice all its settings");
+        let message = format!(
+            "the table's {rows} rows do not make {count} equal slices; give each slice all its settings"
+        );
         return Err(Error::new(slices.span(), message));
     }
     Ok(count)

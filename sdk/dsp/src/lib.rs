@@ -14,8 +14,8 @@ pub mod parts;
 pub mod solve;
 
 pub use context::{
-    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Search, Stream, Sampling, Symbol, Timing, Watched, Written,
-    require_finite,
+    Block, ClockInput, Error, Impulse, InUse, Init, Pulse, Result, Sampling, Search, Stream,
+    Symbol, Timing, Watched, Written, require_finite,
 };
 
 #[doc(hidden)]
@@ -24,7 +24,9 @@ pub mod __private {
     pub use ami_format::{ami, params};
 
     pub use crate::blocks::tables::{Tables, curve_in, filters_in};
-    pub use crate::context::{ClockKind, CloneAndDebug, Forwarded, ImpulseSum, Member, NoBlock, Place, WaveSum};
+    pub use crate::context::{
+        ClockKind, CloneAndDebug, Forwarded, ImpulseSum, Member, NoBlock, Place, WaveSum,
+    };
     pub use crate::kernel::{first_non_finite, instruction_set};
     pub use crate::solve::mmse::Problem;
     pub use crate::solve::search::copy_for_search;

@@ -292,13 +292,24 @@ fn safeguards<E: Export>(schema: &Schema) -> Result<Vec<Parameter>, ParamsError>
     };
 
     let rows = [
-        (Name::Max_Init_Aggressors, AGGRESSORS, Kind::GetWaveOnly, "Crosstalk responses that Init accepts."),
-        (Name::Ignore_Bits, settling_ui, Kind::InitOnly, "Symbols that the model needs to settle."),
+        (
+            Name::Max_Init_Aggressors,
+            AGGRESSORS,
+            Kind::GetWaveOnly,
+            "Crosstalk responses that Init accepts.",
+        ),
+        (
+            Name::Ignore_Bits,
+            settling_ui,
+            Kind::InitOnly,
+            "Symbols that the model needs to settle.",
+        ),
     ];
     let mut parameters = Vec::new();
     for (name, count, needless_for, description) in rows {
         if count > 0 && E::KIND != needless_for && !schema.declares(name) {
-            let mut parameter = Parameter::info(name.text(), Type::Integer, Value::Number(count.into()));
+            let mut parameter =
+                Parameter::info(name.text(), Type::Integer, Value::Number(count.into()));
             parameter.description = description.into();
             parameters.push(parameter);
         }

@@ -5,8 +5,9 @@
 use std::borrow::Cow;
 use std::ffi::{CStr, CString, c_char};
 
-use ami_dsp::__private::ClockKind;
+use ami_dsp::__private::{ClockKind, Place};
 use ami_dsp::{Init, Stream, Timing};
+use ami_format::ParamsError;
 use ami_format::ami::Role;
 use ami_format::params::{Field, OutputWriter};
 
@@ -32,10 +33,64 @@ pub(super) struct Instance<E: Export> {
     /// `None` once a call has failed.
     running: Option<(Stream, Clock)>,
     has_panicked: bool,
+    texts: Texts,
+}
+
+/// What the simulator is given to read. It is not generic, and so is compiled here, for size, and not in the model's crate.
+struct Texts {
     writer: OutputWriter,
     message: Message,
     init_output: CString,
     wave_output: WaveOutput,
+}
+
+impl Texts {
+    #[inline(never)]
+    fn new(model: &str) -> Self {
+        Self {
+            writer: OutputWriter::empty(model),
+            message: Message::default(),
+            init_output: CString::default(),
+            wave_output: WaveOutput::default(),
+        }
+    }
+
+    /// `outcome` has the out string of an Init that went well.
+    #[inline(never)]
+    fn after_init(&mut self, model: &str, outcome: Result<String, Failure>, mut log: Vec<String>) {
+        let output = outcome.unwrap_or_else(|failure| {
+            log.insert(0, format!("error: {}", failure.cause));
+            self.writer
+                .failure(&format!("AMI_Init failed: {}", failure.cause))
+        });
+        self.message = Message::new(model, &log);
+        self.init_output = c_string(&output);
+        self.wave_output = WaveOutput::new(output, self.writer.usual_capacity());
+    }
+
+    #[inline(never)]
+    fn after_failure(&mut self, failure: Failure, place: Place) {
+        *self.wave_output.draft() = self.writer.failure(&failure.inside(place).cause);
+    }
+}
+
+/// Has `read` take the simulator's string, and logs its warnings.
+#[inline(never)]
+fn read_input(input: &CStr, log: &mut Vec<String>, read: &mut dyn FnMut(&str, &mut Vec<String>)) {
+    let input = input.to_string_lossy();
+    let mut warnings = Vec::new();
+    if matches!(input, Cow::Owned(_)) {
+        warnings.push(
+            "AMI_parameters_in is neither ASCII nor UTF-8; some of its characters are lost".into(),
+        );
+    }
+    read(&input, &mut warnings);
+    log.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+}
+
+#[inline(never)]
+fn text_of(error: ami_dsp::Error) -> String {
+    error.to_string()
 }
 
 impl<E: Export> Instance<E> {
@@ -49,23 +104,12 @@ impl<E: Export> Instance<E> {
             model: None,
             running: None,
             has_panicked: false,
-            writer: OutputWriter::empty(E::NAME),
-            message: Message::default(),
-            init_output: CString::default(),
-            wave_output: WaveOutput::default(),
+            texts: Texts::new(E::NAME),
         };
         let mut log = Vec::new();
         let outcome = guard(|| Ok(instance.init(arguments, &mut log))).flatten();
-        let output = outcome.unwrap_or_else(|failure| {
-            log.insert(0, format!("error: {}", failure.cause));
-            instance.has_panicked = failure.is_panic;
-            instance
-                .writer
-                .failure(&format!("AMI_Init failed: {}", failure.cause))
-        });
-        instance.message = Message::new(E::NAME, &log);
-        instance.init_output = c_string(&output);
-        instance.wave_output = WaveOutput::new(output, instance.writer.usual_capacity());
+        instance.has_panicked = outcome.as_ref().is_err_and(|failure| failure.is_panic);
+        instance.texts.after_init(E::NAME, outcome, log);
         instance
     }
 
@@ -75,7 +119,7 @@ impl<E: Export> Instance<E> {
         log: &mut Vec<String>,
     ) -> Result<String, Failure> {
         let schema = schema::<E>()?;
-        self.writer = OutputWriter::new(&schema);
+        self.texts.writer = OutputWriter::new(&schema);
         let Arguments {
             matrix,
             rows,
@@ -83,18 +127,13 @@ impl<E: Export> Instance<E> {
             bit_time,
             input,
         } = arguments()?;
-        let timing = Timing::new(sample_interval, bit_time).map_err(|error| error.to_string())?;
-        let (input, mut warnings) = (input.to_string_lossy(), Vec::new());
-        if matches!(input, Cow::Owned(_)) {
-            warnings.push(
-                "AMI_parameters_in is neither ASCII nor UTF-8; some of its characters are lost"
-                    .into(),
-            );
-        }
-        let params = schema.read(&input, &mut warnings);
-        log.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+        let timing = Timing::new(sample_interval, bit_time).map_err(text_of)?;
+        let mut params = Err(ParamsError::Input(String::new()));
+        read_input(input, log, &mut |text, warnings| {
+            params = schema.read(text, warnings)
+        });
         let params = self.params.insert(params?);
-        E::resolve(params, bit_time).map_err(|error| error.to_string())?;
+        E::resolve(params, bit_time).map_err(text_of)?;
 
         let clock_kind = match Self::TAKES_CLOCK {
             true => forwarded::kind_of(&schema, params),
@@ -113,12 +152,10 @@ impl<E: Export> Instance<E> {
 
         let mut init = Init::new(matrix, rows, timing, log);
         init.role = E::Model::ROLE;
-        init.require_finite("the simulator sent")
-            .map_err(|error| error.to_string())?;
-        let model = guard(|| E::Model::init(params, &mut init).map_err(|error| error.to_string()));
+        init.require_finite("the simulator sent").map_err(text_of)?;
+        let model = guard(|| E::Model::init(params, &mut init).map_err(text_of));
         self.model = Some(model.map_err(|failure| failure.inside(init.place()))?);
-        init.require_finite("the model produced")
-            .map_err(|error| error.to_string())?;
+        init.require_finite("the model produced").map_err(text_of)?;
 
         let mut stream = init.stream();
         if <E::Model as Model>::Params::HAS_CONTROL {
@@ -129,7 +166,7 @@ impl<E: Export> Instance<E> {
         }
 
         let mut output = String::new();
-        self.writer.write(params, &mut output)?;
+        self.texts.writer.write(params, &mut output)?;
         self.running = Some((stream, Clock::default()));
         Ok(output)
     }
@@ -139,11 +176,11 @@ impl<E: Export> Instance<E> {
     }
 
     pub(super) fn init_output(&self) -> *mut c_char {
-        self.init_output.as_ptr().cast_mut()
+        self.texts.init_output.as_ptr().cast_mut()
     }
 
     pub(super) fn message(&mut self) -> *mut c_char {
-        self.message.pointer()
+        self.texts.message.pointer()
     }
 
     /// Returns the ticks for the simulator, or `None` on failure, and the out string.
@@ -153,20 +190,15 @@ impl<E: Export> Instance<E> {
         wave: impl FnOnce() -> Result<&'a mut [f64], String>,
     ) -> (Option<&[f64]>, *mut c_char) {
         if let Err(failure) = guard(|| self.process(wave, clock_times)) {
-            let failure = failure.inside(
-                self.running
-                    .as_ref()
-                    .map(|(stream, _)| stream.place())
-                    .unwrap_or_default(),
-            );
-            (self.running, self.has_panicked) = (None, failure.is_panic);
-            *self.wave_output.draft() = self.writer.failure(&failure.cause);
+            let place = self.running.take().map(|(stream, _)| stream.place());
+            self.has_panicked = failure.is_panic;
+            self.texts.after_failure(failure, place.unwrap_or_default());
         }
         (
             self.running
                 .as_mut()
                 .map(|(stream, clock)| clock.due(stream)),
-            self.wave_output.publish(),
+            self.texts.wave_output.publish(),
         )
     }
 
@@ -189,22 +221,20 @@ impl<E: Export> Instance<E> {
         }
 
         if !wave.is_empty() {
-            run_checked(model, wave, &mut GetWave { params, stream })
-                .map_err(|error| error.to_string())?;
+            run_checked(model, wave, &mut GetWave { params, stream }).map_err(text_of)?;
         }
         stream.advance(wave.len());
         clock.finish(stream, clock_times.is_some())?;
-        Ok(self.writer.write(params, self.wave_output.draft())?)
+        Ok(self
+            .texts
+            .writer
+            .write(params, self.texts.wave_output.draft())?)
     }
 
     /// Whether the model closed and was dropped without failing.
     pub(super) fn close(mut self) -> bool {
         let model = self.model.as_mut().filter(|_| !self.has_panicked);
-        let closed = guard(|| {
-            model
-                .map_or(Ok(()), Model::close)
-                .map_err(|error| error.to_string())
-        });
+        let closed = guard(|| model.map_or(Ok(()), Model::close).map_err(text_of));
         let outcomes = [
             closed,
             guard(|| discard(self.model.take())),
@@ -212,7 +242,7 @@ impl<E: Export> Instance<E> {
         ];
         let failure = outcomes.into_iter().find_map(Result::err);
         failure
-            .map(|failure| self.message.outlive_close(&failure.cause))
+            .map(|failure| self.texts.message.outlive_close(&failure.cause))
             .is_none()
     }
 }

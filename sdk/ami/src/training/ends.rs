@@ -1,5 +1,6 @@
 //! What an author writes against.
 
+use ami_format::ami::Usage;
 use ami_format::ami::reserved::Name;
 use std::marker::PhantomData;
 
@@ -126,9 +127,9 @@ impl<P: Protocol> Field for TxTraining<P> {
 
 impl<P: Protocol> Field for RxTraining<P> {
     fn declare() -> Node {
-        let count = |name: &str, description: &str, default: u32| {
+        let count = |name: &str, usage: Usage, description: &str, default: u32| {
             Declare::<u32>::field("")
-                .reserved(name)
+                .reserved(name, usage)
                 .description(description)
                 .default(default)
                 .finish()
@@ -136,11 +137,13 @@ impl<P: Protocol> Field for RxTraining<P> {
         declare_session::<P>().followed_by(vec![
             count(
                 Name::BCI_Message_Interval_UI.text(),
+                Usage::Info,
                 "The UI from one message to the next.",
                 P::INTERVAL_UI,
             ),
             count(
                 Name::BCI_Training_UI.text(),
+                Usage::In,
                 "The UI that training may take.",
                 P::BUDGET_UI,
             ),

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use ami_sdk::Pulse;
 use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{WithDac, LINK, Link, spread};
+use crate::link::{LINK, Link, WithDac, spread};
 
 #[derive(Parts)]
 struct Digital {
@@ -95,8 +95,7 @@ fn dac_codes_find_the_postcursors_from_reset() {
         cursors: &[0.6, 0.18, 0.08, 0.04, 0.02],
         ..LINK
     };
-    let mut dfe =
-        link.start::<FromReset<Dfe<4, WithDac>>>("(block (dac (step 0.005)))");
+    let mut dfe = link.start::<FromReset<Dfe<4, WithDac>>>("(block (dac (step 0.005)))");
     assert_eq!(*dfe.block.block.codes, [0; 4]);
     assert!(dfe.log[0].contains("start is Given"));
     dfe.run(&link.wave(30_000));
@@ -124,9 +123,8 @@ fn a_tail_tap_finds_an_exponential_tail_in_init_and_from_reset() {
     let settings = "(block (cdr (mode Fixed)))";
 
     for start in ["Solved", "Given"] {
-        let mut dfe = link.start::<FromReset<Dfe<2, TailAtPeak>>>(&format!(
-            "(start {start}) {settings}"
-        ));
+        let mut dfe =
+            link.start::<FromReset<Dfe<2, TailAtPeak>>>(&format!("(start {start}) {settings}"));
         if start == "Given" {
             dfe.run(&link.wave(60_000));
         } else {

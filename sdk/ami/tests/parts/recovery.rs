@@ -2,7 +2,7 @@
 
 use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{WithDetector, LINK, Link, PAM4, bits, spread};
+use crate::link::{LINK, Link, PAM4, WithDetector, bits, spread};
 
 #[test]
 fn a_restart_finds_the_channels_cursors_however_the_wave_is_cut() {
@@ -119,7 +119,9 @@ fn a_clock_that_is_sent_back_keeps_every_symbol() {
 
     let back_ui = ().jump(hold.next_ui(), hold.next_ui() + 0.65, &stream).unwrap();
     hold.skip(back_ui);
-    hold.run(&mut sampler, &mut [0.0; 16 * 20], &mut stream, |_, _| NextUi::default());
+    hold.run(&mut sampler, &mut [0.0; 16 * 20], &mut stream, |_, _| {
+        NextUi::default()
+    });
 
     let ticks = stream.ticks_mut();
     let span_ui = (ticks[10] - ticks[0]) / timing.symbol_time();

@@ -3,7 +3,7 @@
 use ami_sdk::blocks::SnrMeter;
 use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{WithDetector, LINK, Link, PAM4, bits};
+use crate::link::{LINK, Link, PAM4, WithDetector, bits};
 use crate::own_dfe::OwnDfe;
 
 fn mean(numbers: &[f64]) -> f64 {
@@ -64,11 +64,11 @@ fn a_phase_detector_of_ones_own_sets_the_phase() {
 
 #[test]
 fn init_returns_the_dither_of_ones_own_detector_and_of_latency() {
-#[derive(Parts)]
-struct Silicon {
-    detector: RisingEdges,
-    filter: Voting,
-}
+    #[derive(Parts)]
+    struct Silicon {
+        detector: RisingEdges,
+        filter: Voting,
+    }
 
     #[derive(Params, Chain)]
     struct Receiver {
@@ -142,11 +142,11 @@ fn keep<B: Block + Params>(recorder: &mut Recorder<B>, symbols: &[Symbol]) {
 
 #[test]
 fn a_sampler_reads_the_wave_where_it_asks_to_however_that_is_cut() {
-#[derive(Parts)]
-struct Silicon {
-    detector: Alexander,
-    sampler: Skewed,
-}
+    #[derive(Parts)]
+    struct Silicon {
+        detector: Alexander,
+        sampler: Skewed,
+    }
 
     type Sampled = Recorder<Cdr<Silicon>>;
     let wave = LINK.wave(400);
@@ -302,21 +302,20 @@ impl LoopFilter for DividesByZero {
 #[test]
 #[should_panic = "the adaptation rule gave NaN"]
 fn nan_from_a_rule_is_named() {
-#[derive(Parts)]
-struct Silicon {
-    rule: DividesByZero,
-}
+    #[derive(Parts)]
+    struct Silicon {
+        rule: DividesByZero,
+    }
 
-    LINK.start::<Dfe<2, Silicon>>("")
-        .run(&LINK.wave(20));
+    LINK.start::<Dfe<2, Silicon>>("").run(&LINK.wave(20));
 }
 
 #[test]
 fn nan_from_a_loop_filter_is_named() {
-#[derive(Parts)]
-struct Silicon {
-    filter: DividesByZero,
-}
+    #[derive(Parts)]
+    struct Silicon {
+        filter: DividesByZero,
+    }
 
     let mut cdr = LINK.start::<Cdr<Silicon>>("");
     let error = cdr.try_run(&LINK.wave(20), 5000).unwrap_err();

@@ -2,7 +2,7 @@
 
 use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{WithDac, WithFloatingTap, WithTail, LINK, Link, spread};
+use crate::link::{LINK, Link, WithDac, WithFloatingTap, WithTail, spread};
 
 const BEFORE: usize = 4800;
 
@@ -107,11 +107,7 @@ fn taps_take_what_is_written() {
     let dfe = |settings: &str| format!("(mode Fixed) (cdr (mode Fixed)) {settings}");
     becomes::<Dfe<2>>(&dfe(""), |dfe| dfe.taps[1] = 0.1, &dfe("(taps (2 0.1))"));
     becomes::<Dfe<2>>(&dfe("(taps (2 0.1))"), |dfe| dfe.mode = Mode::Off, &dfe(""));
-    becomes::<Dfe<2, WithDac>>(
-        &dfe(""),
-        |dfe| dfe.codes[1] = 50,
-        &dfe("(taps (2 0.1))"),
-    );
+    becomes::<Dfe<2, WithDac>>(&dfe(""), |dfe| dfe.codes[1] = 50, &dfe("(taps (2 0.1))"));
     becomes::<Dfe<2, WithTail>>(
         &dfe(""),
         |dfe| dfe.tail.gain.value = 0.05,
@@ -225,7 +221,11 @@ fn a_field_that_cannot_change_is_named() {
         "cdr.mode, to or from Off, cannot",
     );
     refuses::<Cdr<Pam<6>>>("", |cdr| cdr.slicer.levels = 2, "Modulation_Levels cannot");
-    refuses::<Cdr<Strobed>>("", |cdr| cdr.strobe.input = "Wave".into(), "Rx_Use_Clock_Input cannot");
+    refuses::<Cdr<Strobed>>(
+        "",
+        |cdr| cdr.strobe.input = "Wave".into(),
+        "Rx_Use_Clock_Input cannot",
+    );
     refuses::<Adc>("", |adc| adc.adc.seed = 5, "adc.seed cannot");
     refuses::<Adc>("", |adc| adc.start = Start::Given, "start cannot");
     refuses::<Adc>(
@@ -243,6 +243,10 @@ fn a_value_that_is_no_number_is_named() {
         |ctle| ctle.peaking_db.value = f64::NAN,
         "peaking_db was set to NaN",
     );
-    refuses::<Dfe<1>>("", |dfe| dfe.taps[0] = f64::INFINITY, "taps.1 was set to inf");
+    refuses::<Dfe<1>>(
+        "",
+        |dfe| dfe.taps[0] = f64::INFINITY,
+        "taps.1 was set to inf",
+    );
     refuses::<Dfe<1>>("", |dfe| dfe.cdr.step = f64::NAN, "cdr.step was set to NaN");
 }

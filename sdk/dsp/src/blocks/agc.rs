@@ -3,9 +3,12 @@
 use std::marker::PhantomData;
 
 use super::mode::Mode;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, InUse, Start, Timing, Tunable, level_count_of, symbol_power};
+use crate::context::{
+    Block, CloneAndDebug, InUse, Init, Params, Result, Start, Stream, Timing, Tunable, Watched,
+    Written, level_count_of, symbol_power,
+};
 use crate::kernel::{SILENCE, from_decibels, libm, limit, map_samples};
-use crate::parts::{Nrz, PowerMeter, Slicer, DacLevels, UnsignedDac};
+use crate::parts::{DacLevels, Nrz, PowerMeter, Slicer, UnsignedDac};
 
 /// A DAC's code changes only where this share of the wanted change would change it too.
 const HYSTERESIS: f64 = 0.75;

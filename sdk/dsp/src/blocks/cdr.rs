@@ -3,11 +3,15 @@
 use ami_format::params::Declare;
 
 use super::mode::Mode;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, Dither, InUse, Pulse, Sampling, Start, Symbol, bail};
+use crate::context::{
+    Block, CloneAndDebug, Dither, InUse, Init, Params, Pulse, Result, Sampling, Start, Stream,
+    Symbol, Watched, Written, bail,
+};
 use crate::kernel::{SILENCE, first_non_finite};
 use crate::parts::{
-    AnalogReceiver, Aperture, ClockBudget, ForwardedClock, LockPoint, LoopFilter, LoopGains, NextUi, Nrz, Parts, PhaseDetector,
-    PhaseInterpolator, Reacquisition, ReceiverKind, Recovery, SampleLoop, Sampler, Slicer, Timebase, vectorised,
+    AnalogReceiver, Aperture, ClockBudget, ForwardedClock, LockPoint, LoopFilter, LoopGains,
+    NextUi, Nrz, Parts, PhaseDetector, PhaseInterpolator, Reacquisition, ReceiverKind, Recovery,
+    SampleLoop, Sampler, Slicer, Timebase, vectorised,
 };
 
 /// Clock and data recovery.
@@ -82,11 +86,20 @@ pub enum NewTaps<'a> {
 }
 
 /// What the slicer sees with the main cursor at the position `main`.
-fn lock_point(pulse: &Pulse, main: f64, cancelled: &dyn Fn(f64) -> f64, symbol_power: f64) -> LockPoint {
+fn lock_point(
+    pulse: &Pulse,
+    main: f64,
+    cancelled: &dyn Fn(f64) -> f64,
+    symbol_power: f64,
+) -> LockPoint {
     let cursor = pulse.at(main);
     let postcursor = cursor.signum() * pulse.cursor(main, 1);
     let imbalance = postcursor - cancelled(postcursor) - cursor.signum() * pulse.cursor(main, -1);
-    LockPoint::new(cursor.abs(), imbalance / cursor.abs().max(SILENCE), symbol_power)
+    LockPoint::new(
+        cursor.abs(),
+        imbalance / cursor.abs().max(SILENCE),
+        symbol_power,
+    )
 }
 
 /// For a block around this one, which calls these in place of `init` and `process`.
@@ -123,7 +136,8 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
             is_silent: self.mode == Mode::Off,
         };
         self.node = SampleLoop::start(timebase, init.timing)?;
-        self.lock.start(init.timing, self.slicer.level_count(), taps);
+        self.lock
+            .start(init.timing, self.slicer.level_count(), taps);
         self.given_gains = InUse::new([self.step, self.integral_gain]);
         self.is_off = InUse::new(self.mode == Mode::Off);
         self.watch_fields();
@@ -143,7 +157,9 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
 
     /// Has the clock sample `time_ui` after the start of the current samples, and `drift_ui` later in each UI.
     pub fn jump(&mut self, time_ui: f64, drift_ui: f64, stream: &Stream) -> Result<()> {
-        let skip_ui = self.interpolator.jump(self.node.next_ui(), time_ui, stream)?;
+        let skip_ui = self
+            .interpolator
+            .jump(self.node.next_ui(), time_ui, stream)?;
         self.node.skip(skip_ui);
         self.filter.set_drift(drift_ui);
         Ok(())
@@ -152,7 +168,8 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
     /// Takes the fields as they are now. Call it once for each `process`.
     pub fn follow(&mut self) -> Result<()> {
         if self.take_written()? {
-            self.is_off.require("cdr.mode, to or from Off,", self.mode == Mode::Off)?;
+            self.is_off
+                .require("cdr.mode, to or from Off,", self.mode == Mode::Off)?;
             self.require_edges()?;
         }
         if self.given_gains.changes_to([self.step, self.integral_gain]) {
@@ -186,15 +203,21 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
                 if Self::IS_FORWARDED {
                     let feedback = decide(&mut self.slicer, symbol);
                     self.lock.count(symbol, 0.0, 0.0);
-                    return NextUi { move_ui: 0.0, feedback };
+                    return NextUi {
+                        move_ui: 0.0,
+                        feedback,
+                    };
                 }
 
                 // A vote acts two UI late, as in silicon. That also lets the processor work on three UI at once.
                 let wanted_ui = self.filter.update(vote, gains);
-                let move_ui = std::mem::replace(&mut next_move_ui, self.interpolator.advance(wanted_ui));
+                let move_ui =
+                    std::mem::replace(&mut next_move_ui, self.interpolator.advance(wanted_ui));
 
                 let feedback = decide(&mut self.slicer, symbol);
-                vote = self.detector.vote(&Self::for_timing(previous), &Self::for_timing(symbol));
+                vote = self
+                    .detector
+                    .vote(&Self::for_timing(previous), &Self::for_timing(symbol));
                 votes += vote + wanted_ui;
                 self.lock.count(symbol, vote, move_ui);
                 NextUi { move_ui, feedback }
@@ -256,7 +279,10 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
 
         // The integral path takes a vote at once, so the step is the sum of both paths.
         let proportional = step - integral;
-        self.lock.narrowed(LoopGains { proportional, integral })
+        self.lock.narrowed(LoopGains {
+            proportional,
+            integral,
+        })
     }
 }
 
@@ -282,7 +308,8 @@ impl<P: Parts> Cdr<P> {
         init.timing.require_samples_per_ui(4.0)?;
         init.set_levels(self.slicer.level_count());
         let main = self.settling_point(pulse, cancelled);
-        let is_reset = init.start == Start::Given && self.mode == Mode::Adapt && !Self::IS_FORWARDED;
+        let is_reset =
+            init.start == Start::Given && self.mode == Mode::Adapt && !Self::IS_FORWARDED;
         let position = if is_reset { 0.0 } else { main };
 
         let symbol_power = self.slicer.symbol_power();
@@ -313,7 +340,11 @@ impl<P: Parts> Cdr<P> {
                 if is_running {
                     self.filter.forget_frequency();
                 }
-                return Ok(if is_latched_up { NewTaps::Cleared } else { NewTaps::None });
+                return Ok(if is_latched_up {
+                    NewTaps::Cleared
+                } else {
+                    NewTaps::None
+                });
             }
             None => return Ok(NewTaps::None),
         };
@@ -326,7 +357,12 @@ impl<P: Parts> Cdr<P> {
         if is_lost {
             let time_ui = estimate.time_of(main);
             let drift_ui = estimate.drift_ui();
-            let lock_point = lock_point(estimate.pulse(), main, cancelled, self.slicer.symbol_power());
+            let lock_point = lock_point(
+                estimate.pulse(),
+                main,
+                cancelled,
+                self.slicer.symbol_power(),
+            );
             self.expect(lock_point);
             if is_running {
                 self.jump(time_ui, drift_ui, stream)?;
@@ -372,10 +408,15 @@ impl<P: Parts> Block for Cdr<P> {
             vectorised(
                 #[inline(always)]
                 || {
-                    self.run(piece, stream, #[inline(always)] |slicer, symbol| {
-                        symbol.decide(slicer.slice(symbol.sample));
-                        0.0
-                    })
+                    self.run(
+                        piece,
+                        stream,
+                        #[inline(always)]
+                        |slicer, symbol| {
+                            symbol.decide(slicer.slice(symbol.sample));
+                            0.0
+                        },
+                    )
                 },
             )
         })

@@ -2,7 +2,9 @@
 
 use super::ctle_choice::{choose_setting, peak_distortion};
 use super::mode::{FirstMode, Mode};
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Pulse, Search, Tunable, bail};
+use crate::context::{
+    Block, Init, Params, Pulse, Result, Search, Stream, Tunable, Watched, Written, bail,
+};
 use crate::kernel::from_decibels;
 use crate::parts::{AnalogFilter, Root, Transfer};
 

@@ -2,8 +2,12 @@
 
 use super::cdr::{Cdr, NewTaps};
 use super::mode::Mode;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, InUse, Pulse, Start, Taps};
-use crate::parts::{Codes, DacLevels, FeedbackTaps, Nrz, Parts, Slicer, TailTap, TapGears, TapLimits, vectorised};
+use crate::context::{
+    Block, CloneAndDebug, InUse, Init, Params, Pulse, Result, Start, Stream, Taps, Watched, Written,
+};
+use crate::parts::{
+    Codes, DacLevels, FeedbackTaps, Nrz, Parts, Slicer, TailTap, TapGears, TapLimits, vectorised,
+};
 
 /// Decision-feedback equaliser, with the clock that times it.
 ///
@@ -60,7 +64,11 @@ impl<const N: usize, P: Parts> Dfe<N, P> {
         }
         self.feedback.confine(self.taps.limits(), &self.dac);
         set(self)?;
-        let ranges = self.limits.ranges(self.feedback.accumulators(), self.taps.limits(), self.cursor);
+        let ranges = self.limits.ranges(
+            self.feedback.accumulators(),
+            self.taps.limits(),
+            self.cursor,
+        );
         self.feedback.confine(&ranges, &self.dac);
         Ok(())
     }
@@ -72,10 +80,13 @@ impl<const N: usize, P: Parts> Dfe<N, P> {
 
     /// The limits bound what the first tap cancels, and so move the phase that the clock settles at.
     fn foresee_limits(&mut self, pulse: &Pulse) -> Result<()> {
-        let main = self.cdr.settling_point(pulse, &|volts| self.feedback.cancels(volts));
+        let main = self
+            .cdr
+            .settling_point(pulse, &|volts| self.feedback.cancels(volts));
         let polarity = pulse.at(main).signum();
         self.set_taps(|dfe| {
-            dfe.feedback.set_all(|tap| polarity * pulse.cursor(main, tap as i32), &dfe.dac);
+            dfe.feedback
+                .set_all(|tap| polarity * pulse.cursor(main, tap as i32), &dfe.dac);
             Ok(())
         })
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Timing, bail};
+use crate::context::{Block, Init, Params, Result, Stream, Timing, Watched, Written, bail};
 use crate::kernel::libm;
 use crate::parts::vectorised;
 

@@ -8,7 +8,9 @@ use ami_format::wording::Number;
 
 use super::mode::{FirstMode, Mode};
 use super::presets::Preset;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, Search, Taps, bail};
+use crate::context::{
+    Block, CloneAndDebug, Init, Params, Result, Search, Stream, Taps, Watched, Written, bail,
+};
 use crate::kernel::limit;
 use crate::parts::DelayLine;
 
@@ -69,7 +71,10 @@ pub trait FfeKind: Sized {
 
     /// Starts `ffe` at its best setting. It stands here so that a model without a fixed swing holds no search.
     #[doc(hidden)]
-    fn adapt<const FIRST: i32, const LAST: usize>(_: &mut Ffe<FIRST, LAST, Self>, _: &mut Init) -> Result<()> {
+    fn adapt<const FIRST: i32, const LAST: usize>(
+        _: &mut Ffe<FIRST, LAST, Self>,
+        _: &mut Init,
+    ) -> Result<()> {
         bail!("only an Ffe with a FixedSwing can adapt; set mode to Fixed")
     }
 }
@@ -83,7 +88,10 @@ impl<P: Preset + Clone> FfeKind for FixedSwing<P> {
     type Preset = P;
     const HAS_FIXED_SWING: bool = true;
 
-    fn adapt<const FIRST: i32, const LAST: usize>(ffe: &mut Ffe<FIRST, LAST, Self>, init: &mut Init) -> Result<()> {
+    fn adapt<const FIRST: i32, const LAST: usize>(
+        ffe: &mut Ffe<FIRST, LAST, Self>,
+        init: &mut Init,
+    ) -> Result<()> {
         init.search(ffe, Ffe::clone, Init::lack_of_snr)
     }
 }
@@ -202,12 +210,16 @@ impl<const FIRST: i32, const LAST: usize, K: FfeKind> Block for Ffe<FIRST, LAST,
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        init.timing.require_samples_per_ui(self.spacing.recip().max(1.0))?;
+        init.timing
+            .require_samples_per_ui(self.spacing.recip().max(1.0))?;
         if self.mode == Mode::Adapt && !(K::HAS_FIXED_SWING && init.is_searched()) {
             return K::adapt(self, init);
         }
 
-        let replaces_taps = self.preset.taps().is_some_and(|preset| *self.taps != *preset);
+        let replaces_taps = self
+            .preset
+            .taps()
+            .is_some_and(|preset| *self.taps != *preset);
         if self.taps.take_was_set() && replaces_taps && self.mode != Mode::Off {
             init.warn("the values set for taps are not used, as the preset replaces them; choose the preset that leaves the taps to you");
         }
@@ -233,13 +245,19 @@ impl<const FIRST: i32, const LAST: usize, K: FfeKind> Block for Ffe<FIRST, LAST,
             return;
         }
 
-        let step = if self.step > 1e-3 { self.step } else { SEARCH_STEP };
+        let step = if self.step > 1e-3 {
+            self.step
+        } else {
+            SEARCH_STEP
+        };
         let mut was_set = self.taps.take_was_set();
         for tap in (0..self.taps.len()).filter(|tap| *tap != Self::MAIN) {
             let limits = &self.taps.limits()[tap];
             let first = (limits.start().max(-0.5) / step - 1e-9).ceil() as i32;
             let last = (limits.end().min(0.5) / step + 1e-9).floor() as i32;
-            let values = (first..=last).map(|steps| f64::from(steps) * step).collect();
+            let values = (first..=last)
+                .map(|steps| f64::from(steps) * step)
+                .collect();
 
             let name = format!("taps.{}", tap as i32 + FIRST);
             if let Some(weight) = search.among_values(&name, values, std::mem::take(&mut was_set)) {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Timing};
+use crate::context::{Block, Init, Params, Result, Stream, Timing, Watched, Written};
 use crate::kernel::libm;
 use crate::parts::{AnalogFilter, Root, Transfer};
 
@@ -111,7 +111,8 @@ impl Block for PoleZero {
         if self.take_written()? {
             self.take_rows();
             let [zeros, poles] = &self.roots;
-            self.filter.retune(Transfer::new(self.dc_gain_db, zeros, poles))?;
+            self.filter
+                .retune(Transfer::new(self.dc_gain_db, zeros, poles))?;
         }
         self.filter.process(wave);
         Ok(())

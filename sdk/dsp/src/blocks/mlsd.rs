@@ -1,7 +1,9 @@
 //! Maximum-likelihood sequence detection.
 
 use super::mode::Switch;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Sampling, Symbol, bail};
+use crate::context::{
+    Block, Init, Params, Result, Sampling, Stream, Symbol, Watched, Written, bail,
+};
 use crate::kernel::{SILENCE, limit, power_decibels};
 use crate::parts::{HeldOutput, SequenceDetector, Viterbi, vectorised};
 use crate::solve::SlicerInput;

@@ -1,6 +1,6 @@
 //! Noise: that of a circuit as a density, and that of a transmitter as its SNDR.
 
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Role, Timing, bail};
+use crate::context::{Block, Init, Params, Result, Role, Stream, Timing, Watched, Written, bail};
 use crate::kernel::from_decibels;
 use crate::parts::WhiteNoise;
 use crate::solve::undo_ffe;
@@ -60,10 +60,13 @@ impl Block for PadNoise {
             init.impulse.add_noise(&[self.rms], true);
         }
         if own < self.density {
-            init.impulse.add_noise(&[rms_of(self.density - own, init.timing)], false);
+            init.impulse
+                .add_noise(&[rms_of(self.density - own, init.timing)], false);
         }
         if own > 0.0 && init.role == Role::Tx {
-            init.log(format_args!("only GetWave has a transmitter's PadNoise; {TX_HAS_NO_BUDGET}"));
+            init.log(format_args!(
+                "only GetWave has a transmitter's PadNoise; {TX_HAS_NO_BUDGET}"
+            ));
         }
 
         self.random = WhiteNoise::for_block(self.seed, init);
@@ -88,7 +91,8 @@ impl Block for PadNoise {
 
         if self.rms > 0.0 {
             let rms = self.rms;
-            wave.iter_mut().for_each(|sample| *sample += rms * self.random.sample());
+            wave.iter_mut()
+                .for_each(|sample| *sample += rms * self.random.sample());
         }
         Ok(())
     }
@@ -139,7 +143,9 @@ impl HeldNoise {
         let start_of = |symbol: u64| (symbol as f64 * ui + 0.5) as u64;
         let mut position = stream.position();
         // It may have been switched off for a while.
-        self.symbols = self.symbols.max(((position as f64 / ui) as u64).saturating_sub(1));
+        self.symbols = self
+            .symbols
+            .max(((position as f64 / ui) as u64).saturating_sub(1));
 
         while !wave.is_empty() {
             while start_of(self.symbols) <= position {
@@ -187,11 +193,17 @@ impl Block for TxNoise {
         } else {
             init.timing.require_samples_per_ui(1.0)?;
             let random = WhiteNoise::for_block(self.seed, init);
-            self.source = Some(HeldNoise { random, rms, ..HeldNoise::default() });
+            self.source = Some(HeldNoise {
+                random,
+                rms,
+                ..HeldNoise::default()
+            });
             self.ffe_taps = init.impulse.ffe_taps().into();
             if self.included {
                 let sndr_db = self.sndr_db;
-                init.log(format_args!("only GetWave has the transmitter's noise at {sndr_db} dB; {TX_HAS_NO_BUDGET}"));
+                init.log(format_args!(
+                    "only GetWave has the transmitter's noise at {sndr_db} dB; {TX_HAS_NO_BUDGET}"
+                ));
             }
         }
         self.watch_fields();

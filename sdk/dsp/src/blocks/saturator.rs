@@ -2,7 +2,7 @@
 
 use super::mode::Switch;
 use super::tables::{Corner, Folder, SaturationTables};
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, bail};
+use crate::context::{Block, CloneAndDebug, Init, Params, Result, Stream, Watched, Written, bail};
 use crate::kernel::{limit, map_samples};
 use crate::parts::PiecewiseLinear;
 
@@ -68,7 +68,8 @@ impl<T: SaturationTables> Block for Saturator<T> {
             self.take_table()?;
         }
         if self.mode == Switch::On && self.curve == Curve::Table {
-            init.impulse.scale((self.lines.at(SMALL) - self.lines.at(-SMALL)) / (2.0 * SMALL));
+            init.impulse
+                .scale((self.lines.at(SMALL) - self.lines.at(-SMALL)) / (2.0 * SMALL));
         }
         self.watch_fields();
         Ok(())
@@ -87,7 +88,9 @@ impl<T: SaturationTables> Block for Saturator<T> {
                 let relative = limit(sample / ceiling, -1e100, 1e100);
                 ceiling * relative / (1.0 + relative * relative).sqrt()
             }),
-            Curve::Table => wave.iter_mut().for_each(|sample| *sample = self.lines.at(*sample)),
+            Curve::Table => wave
+                .iter_mut()
+                .for_each(|sample| *sample = self.lines.at(*sample)),
         }
         Ok(())
     }

@@ -3,7 +3,10 @@
 use super::ctle_choice::{choose_setting, peak_distortion};
 use super::mode::{FirstMode, Mode};
 use super::tables::{Corner, CtleTables, Folder};
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, Error, InUse, Pulse, Search, Start, Tunable, bail};
+use crate::context::{
+    Block, CloneAndDebug, Error, InUse, Init, Params, Pulse, Result, Search, Start, Stream,
+    Tunable, Watched, Written, bail,
+};
 use crate::parts::{AnalogFilter, BoostRule, OwnedTransfer, Transfer};
 
 /// A rule that has been given no symbol after this many UI never will be.
@@ -54,11 +57,19 @@ struct Rows(Vec<OwnedTransfer>);
 
 impl Rows {
     /// `first` is the row of setting 0, or `None` for a CTLE that is Off.
-    fn with<T>(&self, first: Option<usize>, setting: f64, work: impl FnOnce(Transfer) -> Result<T>) -> Result<T> {
+    fn with<T>(
+        &self,
+        first: Option<usize>,
+        setting: f64,
+        work: impl FnOnce(Transfer) -> Result<T>,
+    ) -> Result<T> {
         let Some(first) = first else {
             return work(Transfer::FLAT);
         };
-        let row = self.0.get(first + setting as usize).filter(|_| setting >= 0.0);
+        let row = self
+            .0
+            .get(first + setting as usize)
+            .filter(|_| setting >= 0.0);
         row.ok_or_else(|| Error::new("the table has no such row"))
             .and_then(|row| work(row.transfer()))
             .map_err(|error| error.context(format_args!("setting {setting}")))
@@ -109,7 +120,9 @@ impl<T: CtleTables, A: BoostRule> Block for TableCtle<T, A> {
         let first = self.first_row();
         let timing = init.timing;
         let design = |setting: f64| {
-            self.rows.with(first, setting, |transfer| AnalogFilter::new(transfer, timing))
+            self.rows.with(first, setting, |transfer| {
+                AnalogFilter::new(transfer, timing)
+            })
         };
         if let Some(every_ui) = A::EVERY_UI {
             init.schedule(every_ui)?;
@@ -147,7 +160,9 @@ impl<T: CtleTables, A: BoostRule> Block for TableCtle<T, A> {
     }
 
     fn settling_ui(&self) -> u32 {
-        self.rule.ui_per_move().saturating_mul(Self::SETTINGS as u32)
+        self.rule
+            .ui_per_move()
+            .saturating_mul(Self::SETTINGS as u32)
     }
 
     fn process(&mut self, wave: &mut [f64], stream: &mut Stream) -> Result<()> {
@@ -162,7 +177,9 @@ impl<T: CtleTables, A: BoostRule> Block for TableCtle<T, A> {
 
         if self.setting_in_use.changes_to(self.setting.value) || has_changed {
             let first = self.first_row();
-            self.rows.with(first, self.setting.value, |transfer| self.filter.retune(transfer))?;
+            self.rows.with(first, self.setting.value, |transfer| {
+                self.filter.retune(transfer)
+            })?;
         }
         self.filter.process(wave);
         Ok(())

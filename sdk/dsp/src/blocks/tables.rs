@@ -1,6 +1,7 @@
 //! The tables behind a block: which corner the simulator asks for, and where its table is.
 
 use ami_format::ReadError;
+use ami_format::ami::Usage;
 use ami_format::ami::reserved::Name;
 use std::marker::PhantomData;
 use std::path::Path;
@@ -133,7 +134,10 @@ impl<T: Tables> Field for Corner<T> {
     fn read(reader: &mut Reader) -> Self {
         let name = String::read(reader);
         let index = CORNERS.iter().position(|corner| *corner == name);
-        Self { index: index.unwrap_or(0), tables: PhantomData }
+        Self {
+            index: index.unwrap_or(0),
+            tables: PhantomData,
+        }
     }
 
     fn write(&self, sink: &mut dyn Sink) {
@@ -154,14 +158,14 @@ impl<T: Tables> Field for Folder<T> {
             .map(|name| (*name).into())
             .collect();
         let files = Declare::<Vec<String>>::field("")
-            .reserved(Name::Supporting_Files.text())
+            .reserved(Name::Supporting_Files.text(), Usage::Info)
             .default(names);
         Node::branch(
             "",
             vec![
                 files.finish(),
                 Declare::<String>::field("")
-                    .reserved(Name::DLL_Path.text())
+                    .reserved(Name::DLL_Path.text(), Usage::In)
                     .finish(),
             ],
         )
@@ -173,7 +177,10 @@ impl<T: Tables> Field for Folder<T> {
             let _names = Vec::<String>::read(reader);
             path = String::read(reader);
         }
-        Self { path, tables: PhantomData }
+        Self {
+            path,
+            tables: PhantomData,
+        }
     }
 
     fn write(&self, sink: &mut dyn Sink) {

@@ -2,7 +2,9 @@
 
 use super::filters::rate_of;
 use super::mode::{FirstMode, Mode};
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Search, Timing, Tunable};
+use crate::context::{
+    Block, Init, Params, Result, Search, Stream, Timing, Tunable, Watched, Written,
+};
 use crate::kernel::from_decibels;
 use crate::parts::{AnalogFilter, Root, Transfer};
 
@@ -44,13 +46,18 @@ impl TwoGainCtle {
     /// Its zeros and its poles.
     fn roots(&self, timing: Timing) -> ([Root; 2], [Root; 3]) {
         let rate = rate_of(self.design_rate, timing);
-        let or_rate_over = |hertz: f64, divisor: f64| if hertz > 0.0 { hertz } else { rate / divisor };
+        let or_rate_over =
+            |hertz: f64, divisor: f64| if hertz > 0.0 { hertz } else { rate / divisor };
         let low = or_rate_over(self.f_lf, 80.0);
         let zeros = [
             or_rate_over(self.f_z, 2.5) * from_decibels(self.g_dc.value),
             low * from_decibels(self.g_dc2.value),
         ];
-        let poles = [or_rate_over(self.f_p1, 2.5), or_rate_over(self.f_p2, 1.0), low];
+        let poles = [
+            or_rate_over(self.f_p1, 2.5),
+            or_rate_over(self.f_p2, 1.0),
+            low,
+        ];
         let root = |hertz: f64| Root::real(-hertz);
         (zeros.map(root), poles.map(root))
     }
@@ -91,7 +98,8 @@ impl Block for TwoGainCtle {
             self.first_mode.require_possible(self.mode)?;
             self.g_dc.value = self.g_dc.nearest(self.g_dc.value);
             self.g_dc2.value = self.g_dc2.nearest(self.g_dc2.value);
-            self.filter.retune(self.transfer(&self.roots(stream.timing())))?;
+            self.filter
+                .retune(self.transfer(&self.roots(stream.timing())))?;
         }
         self.filter.process(wave);
         Ok(())

@@ -65,7 +65,9 @@ impl TxDac {
         // The rows divide a power of two.
         let measured = |code: f64| {
             let row = code as usize & self.inl_table.len().wrapping_sub(1);
-            self.inl_table.get(row).map_or(0.0, |inl| inl * volts_per_code)
+            self.inl_table
+                .get(row)
+                .map_or(0.0, |inl| inl * volts_per_code)
         };
 
         // Each inner level's code, with its volts. No code is -1.
@@ -75,7 +77,10 @@ impl TxDac {
             let [lowest, .., highest] = codes.map(|code| linear(code) + measured(code));
             let volts = |share: f64| (highest + lowest + share * (highest - lowest)) / 2.0;
             if codes.is_sorted_by(|a, b| a < b) {
-                inner = [(codes[1], volts(-r_lm / 3.0)), (codes[2], volts(r_lm / 3.0))];
+                inner = [
+                    (codes[1], volts(-r_lm / 3.0)),
+                    (codes[2], volts(r_lm / 3.0)),
+                ];
             }
         }
         let output = move |code: f64, volts: f64| {
@@ -85,7 +90,9 @@ impl TxDac {
         };
 
         if self.inl_table.iter().all(|inl| *inl == 0.0) {
-            return map_samples(wave, move |volts| output(code_of(volts), linear(code_of(volts))));
+            return map_samples(wave, move |volts| {
+                output(code_of(volts), linear(code_of(volts)))
+            });
         }
         for sample in wave {
             let code = code_of(*sample);
@@ -97,7 +104,12 @@ impl TxDac {
 impl Block for TxDac {
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.require_whole_table()?;
-        let swing: f64 = init.impulse.ffe_taps().iter().map(|weight| weight.abs()).sum();
+        let swing: f64 = init
+            .impulse
+            .ffe_taps()
+            .iter()
+            .map(|weight| weight.abs())
+            .sum();
         self.declared = init.r_lm.map(|r_lm| (r_lm, swing / 2.0));
         self.watch_fields();
         Ok(())

@@ -1,7 +1,7 @@
 //! The reference voltage of a single-ended receiver.
 
 use super::mode::Mode;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, Tunable};
+use crate::context::{Block, Init, Params, Result, Stream, Tunable, Watched, Written};
 use crate::kernel::{limit, map_samples};
 
 /// An offset of no more volts than this gets no warning.

@@ -7,7 +7,9 @@ use super::stream::Stream;
 
 fn add_to(sum: &mut Vec<f64>, term: &[f64]) {
     sum.resize(sum.len().max(term.len()), 0.0);
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+    sum.iter_mut()
+        .zip(term)
+        .for_each(|(sum, term)| *sum += term);
 }
 
 #[derive(Clone, Default)]

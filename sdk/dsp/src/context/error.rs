@@ -17,6 +17,7 @@ impl Error {
     }
 
     /// Puts `place: ` before the text.
+    #[cold]
     pub fn context(self, place: impl Display) -> Self {
         Self(format!("{place}: {}", self.0))
     }

@@ -152,7 +152,9 @@ impl Stream {
             tick_limit: usize::MAX,
             first_tick: 0,
             log: SymbolLog::new(requests, timing),
-            wave_buffers: (0..requests.wave_buffers).map(|_| Vec::with_capacity(PIECE)).collect(),
+            wave_buffers: (0..requests.wave_buffers)
+                .map(|_| Vec::with_capacity(PIECE))
+                .collect(),
             watched: None,
             place: Place::default(),
         }

@@ -6,10 +6,12 @@ use ami_format::params::Declare;
 
 use super::adc::{Adc, Converter};
 use super::clock::{
-    Detector, LinearMuellerMuller, LoopFilter, PhaseDetector, PhaseInterpolator, ProportionalIntegral,
+    Detector, LinearMuellerMuller, LoopFilter, PhaseDetector, PhaseInterpolator,
+    ProportionalIntegral,
 };
 use super::sampling::{
-    ForwardedClock, IdealSampler, JitteredSampler, SampleAndHold, SampleLoop, Sampler, Strobe, SummingNode,
+    ForwardedClock, IdealSampler, JitteredSampler, SampleAndHold, SampleLoop, Sampler, Strobe,
+    SummingNode,
 };
 use super::slicing::{Modulations, Nrz, Slicer};
 use super::taps::{AdaptationRule, DacLevels, FloatingTaps, Lms, NumberFormat, SignSign, TailTap};

@@ -4,6 +4,7 @@
 mod band_edge;
 mod blind;
 mod capture;
+mod channel_estimate;
 mod converter_input;
 mod cursors;
 mod descent;
@@ -16,11 +17,10 @@ mod redesign;
 pub(crate) mod search;
 mod sequence;
 mod snr;
-mod channel_estimate;
 
+pub use channel_estimate::ChannelEstimate;
 pub use converter_input::{Clipping, ConverterInput, jitter_noise_power};
 pub use design::{Design, Designer, FeedbackTap, Reach};
 pub use inverse_ffe::undo_ffe;
 pub use placement::Groups;
 pub use sequence::SlicerInput;
-pub use channel_estimate::ChannelEstimate;

@@ -2,11 +2,11 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::channel_estimate::ChannelEstimate;
 use super::cursors::dot;
 use super::design::{Design, EIGHTHS};
 use super::least_squares::UNLIMITED;
 use super::placement::Groups;
-use super::channel_estimate::ChannelEstimate;
 use crate::context::symbol_power;
 
 /// What one tap weighs in each of the `rows`. The FFE's taps come first, and then the DFE's.

@@ -56,8 +56,13 @@ fn is_the_same_however_cut<B: Block + Params + std::fmt::Debug>(settings: &str, 
     for samples in SAMPLE_COUNTS {
         let input = CHANNEL.wave(&symbols(levels, 300), samples, 0.2);
         let outcome = |piece: usize| {
-            let mut started =
-                start_as::<B>(Role::Tx, settings, timing(samples), &CHANNEL.impulse(timing(samples))).unwrap();
+            let mut started = start_as::<B>(
+                Role::Tx,
+                settings,
+                timing(samples),
+                &CHANNEL.impulse(timing(samples)),
+            )
+            .unwrap();
             let wave = started.run(&input, piece);
             assert!(wave.iter().any(|sample| sample.abs() > 0.05));
             let bits = |numbers: &[f64]| {

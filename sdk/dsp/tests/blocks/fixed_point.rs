@@ -12,8 +12,7 @@ struct Silicon {
     format: FixedPoint,
 }
 
-type Rtl<const FIRST: i32, const LAST: usize> =
-    AdcEqualiser<FIRST, LAST, 1, Silicon>;
+type Rtl<const FIRST: i32, const LAST: usize> = AdcEqualiser<FIRST, LAST, 1, Silicon>;
 
 #[test]
 fn the_output_is_that_of_integer_rtl() {

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use ami_derive::{Chain, Params};
 use ami_dsp::blocks::*;
-use ami_dsp::parts::*;
 use ami_dsp::parts::Interleaved;
+use ami_dsp::parts::*;
 
 use super::*;
 
@@ -74,7 +74,11 @@ fn each_mismatch_alone_gives_the_sndr_of_its_closed_form() {
     ] {
         let expected = -10.0 * noise_over_signal.log10();
         // The mean over many lanes, of several chips.
-        let lanes = if adc.contains("lanes") { "" } else { "(lanes 1024)" };
+        let lanes = if adc.contains("lanes") {
+            ""
+        } else {
+            "(lanes 1024)"
+        };
         let of_seed = |seed: u32| sndr_db(&format!("{adc} {lanes} (seed {seed})"), 32.0, 0);
         let found = (0..12).map(of_seed).sum::<f64>() / 12.0;
         println!("{adc}: {found:.2} dB for {expected:.2}");
@@ -96,7 +100,8 @@ fn the_lanes_take_turns_and_a_positive_skew_is_late() {
 
 #[test]
 fn calibration_removes_offset_and_gain_from_a_reset_and_keeps_a_solved_start() {
-    let mismatched = "(lanes 8) (table 0.02 0.04 0 0  -0.02 0.04 0 0  0.02 -0.04 0 0  -0.02 -0.04 0 0)";
+    let mismatched =
+        "(lanes 8) (table 0.02 0.04 0 0  -0.02 0.04 0 0  0.02 -0.04 0 0  -0.02 -0.04 0 0)";
     let with = |calibration: &str, passed: usize| {
         sndr_db(
             &format!("{mismatched} (calibration {calibration})"),

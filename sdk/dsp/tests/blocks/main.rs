@@ -42,7 +42,12 @@ fn start<B: Block + Params>(settings: &str, timing: Timing, impulse: &[f64]) -> 
     start_as(Role::Rx, settings, timing, impulse)
 }
 
-fn start_as<B: Block + Params>(role: Role, settings: &str, timing: Timing, impulse: &[f64]) -> Result<Started<B>> {
+fn start_as<B: Block + Params>(
+    role: Role,
+    settings: &str,
+    timing: Timing,
+    impulse: &[f64],
+) -> Result<Started<B>> {
     let (mut block, mut impulse) = (
         B::from_tree(&format!("(block {settings})")).unwrap(),
         impulse.to_vec(),

@@ -13,12 +13,12 @@ mod input;
 #[allow(missing_docs)] // As `reserved`, through which it is reached.
 mod names;
 mod parameter;
+#[doc(hidden)]
+pub mod rates;
 #[cfg(feature = "files")]
 mod read;
 #[cfg(feature = "files")]
 mod relations;
-#[doc(hidden)]
-pub mod rates;
 #[doc(hidden)]
 pub mod reserved;
 #[cfg(feature = "files")]

@@ -462,8 +462,8 @@ impl Parameter {
             ""
         } else if given.contains(',') {
             " (write a decimal point, not a comma)"
-        } else if given.starts_with(|c: char| !c.is_alphabetic())
-            && given.ends_with(char::is_alphabetic)
+        } else if given.starts_with(|c: char| !c.is_ascii_alphabetic())
+            && given.ends_with(|c: char| c.is_ascii_alphabetic())
         {
             " (there are no unit suffixes: write 1e-9, not 1n)"
         } else {

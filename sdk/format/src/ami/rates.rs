@@ -36,10 +36,12 @@ impl AmiFile {
     /// Those of the model itself. They are empty if it declares none.
     pub fn symbol_rates(&self) -> Vec<(f64, f64)> {
         let parameters = self.parameters();
-        let table = parameters.iter().find(|(_, parameter)| {
-            parameter.name == SYMBOL_RATES && !parameter.usage.is_input()
-        });
-        let values = table.map(|(_, table)| table.default_values()).unwrap_or_default();
+        let table = parameters
+            .iter()
+            .find(|(_, parameter)| parameter.name == SYMBOL_RATES && !parameter.usage.is_input());
+        let values = table
+            .map(|(_, table)| table.default_values())
+            .unwrap_or_default();
         let row = |[lowest, highest]: &[Value; 2]| lowest.as_number().zip(highest.as_number());
         values.as_chunks().0.iter().filter_map(row).collect()
     }
@@ -48,6 +50,8 @@ impl AmiFile {
     pub fn usual_symbol_rate(&self) -> f64 {
         let rates = self.symbol_rates();
         let highest = rates.iter().map(|(_, highest)| *highest).reduce(f64::max);
-        highest.filter(|_| !admit(&rates, USUAL_RATE)).unwrap_or(USUAL_RATE)
+        highest
+            .filter(|_| !admit(&rates, USUAL_RATE))
+            .unwrap_or(USUAL_RATE)
     }
 }

@@ -3,7 +3,8 @@
 use super::node::{Content, Grid, Leaf, Node, Shape};
 use std::marker::PhantomData;
 
-use super::field::{Field, Sink};
+use super::field::Field;
+use super::sink::Sink;
 use crate::ami::rates::SYMBOL_RATES;
 use crate::ami::{Role, Type, Usage, Value};
 
@@ -30,45 +31,48 @@ impl<T> Literal<T> for T {
 pub trait Numeric {}
 
 /// A field of type `T` while its attributes are applied.
-pub struct Declare<T>(Node, PhantomData<T>);
+///
+/// Its methods are compiled into every model for each type, so they only pass a pointer on to code that is not.
+pub struct Declare<T>(Box<Node>, PhantomData<T>);
 
 impl<T: Field> Declare<T> {
     pub fn field(field: &'static str) -> Self {
-        Self(
-            Node {
-                field,
-                name: field.into(),
-                ..T::declare()
-            },
-            PhantomData,
-        )
+        Self(T::declare().into_field(field), PhantomData)
     }
 
-    /// A whole struct, from the branch of its fields.
+    /// A whole type, from its finished declaration.
     pub fn group(branch: Node) -> Self {
-        Self(branch, PhantomData)
+        Self(branch.into_field(""), PhantomData)
     }
 
+    /// A struct, before its fields.
+    pub fn branch(description: &str) -> Self {
+        Self(Node::empty_branch(description), PhantomData)
+    }
+
+    /// Adds a field to it.
+    pub fn and<U>(mut self, field: Declare<U>) -> Self {
+        self.0.push(field.0);
+        self
+    }
+
+    #[inline(never)]
     pub fn finish(self) -> Node {
-        self.0
+        *self.0
     }
 
     fn each_leaf(mut self, mut change: impl FnMut(usize, &mut Leaf)) -> Self {
-        self.0
-            .leaves()
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, leaf)| change(index, leaf));
+        self.0.each_leaf(&mut change);
         self
     }
 
     pub fn description(mut self, text: &str) -> Self {
-        self.0.description = text.into();
+        self.0.describe(text);
         self
     }
 
     pub fn rename(mut self, name: &str) -> Self {
-        self.0.name = name.into();
+        self.0.rename(name);
         self
     }
 
@@ -77,8 +81,12 @@ impl<T: Field> Declare<T> {
         self
     }
 
-    pub fn reserved(self, name: &str) -> Self {
-        self.rename(name).each_leaf(|_, leaf| leaf.reserved = true)
+    /// The caller looks up its `usual` usage, so that a model holds no table of the reserved parameters.
+    pub fn reserved(self, name: &str, usual: Usage) -> Self {
+        self.rename(name).each_leaf(|_, leaf| {
+            leaf.reserved = true;
+            leaf.usage = leaf.usage.or(Some(usual));
+        })
     }
 
     pub fn shared(self) -> Self {
@@ -132,20 +140,16 @@ impl<T: Field> Declare<T> {
     where
         T: Literal<L>,
     {
-        let mut values = leaf_values(T::convert(literal));
-        if !self.0.takes("default", values.len()) {
-            return self;
-        }
-        self.each_leaf(|index, leaf| {
-            (leaf.default, leaf.default_is_given) = (std::mem::take(&mut values[index]), true)
-        })
+        self.0.set_default(&leaf_values(T::convert(literal)));
+        self
     }
 
-    pub fn range(self, min: f64, max: f64) -> Self
+    pub fn range(mut self, min: f64, max: f64) -> Self
     where
         T: Numeric,
     {
-        self.each_leaf(|_, leaf| leaf.shape = Shape::Range(min, max, Grid::None))
+        self.0.set_range(min, max);
+        self
     }
 
     /// A range for each tap.
@@ -153,15 +157,11 @@ impl<T: Field> Declare<T> {
     where
         T: Numeric + Literal<L>,
     {
-        let [minima, maxima] =
-            [minima, maxima].map(|bounds| leaf_values(T::convert(bounds)).concat());
-        if !self.0.takes("ranges", minima.len()) {
-            return self;
-        }
-        let number = |value: &Value| value.as_number().unwrap_or_default();
-        self.each_leaf(|i, leaf| {
-            leaf.shape = Shape::Range(number(&minima[i]), number(&maxima[i]), Grid::None)
-        })
+        self.0.set_ranges(
+            &leaf_values(T::convert(minima)),
+            &leaf_values(T::convert(maxima)),
+        );
+        self
     }
 
     fn grid(self, grid: Grid) -> Self {
@@ -185,26 +185,8 @@ impl<T: Field> Declare<T> {
         T: Literal<L>,
     {
         let entries = entries.map(|entry| leaf_values(T::convert(entry)));
-        if !entries
-            .iter()
-            .all(|entry| self.0.takes("list", entry.len()))
-        {
-            return self;
-        }
-        self.each_leaf(|index, leaf| {
-            let values: Vec<Value> = entries
-                .iter()
-                .flat_map(|entry| entry[index].clone())
-                .collect();
-            if !tips.is_empty() {
-                leaf.tips = values
-                    .iter()
-                    .cloned()
-                    .zip(tips.iter().map(|&tip| tip.into()))
-                    .collect();
-            }
-            leaf.shape = Shape::List(values);
-        })
+        self.0.set_list(&entries, tips);
+        self
     }
 
     pub fn corner<L>(mut self, corners: [L; 3]) -> Self
@@ -212,16 +194,8 @@ impl<T: Field> Declare<T> {
         T: Literal<L>,
     {
         let corners = corners.map(|corner| leaf_values(T::convert(corner)));
-        if !corners
-            .iter()
-            .all(|corner| self.0.takes("corner", corner.len()))
-        {
-            return self;
-        }
-        self.each_leaf(|index, leaf| {
-            leaf.default_is_given = false;
-            leaf.shape = Shape::Corner(corners.each_ref().map(|corner| corner[index][0].clone()));
-        })
+        self.0.set_corners(&corners);
+        self
     }
 
     pub fn labels(self, labels: &[&str]) -> Self {
@@ -252,36 +226,141 @@ impl<T: Field> Declare<T> {
     }
 
     fn change_child<U>(&mut self, field: &str, change: fn(Declare<U>) -> Declare<U>) -> bool {
-        let Content::Branch(children) = &mut self.0.content else {
+        self.0
+            .change_child(field, &|child| change(Declare(child, PhantomData)).0)
+    }
+}
+
+/// The values of each leaf.
+type LeafValues = Vec<Vec<Value>>;
+
+impl Node {
+    #[inline(never)]
+    fn empty_branch(description: &str) -> Box<Self> {
+        Box::new(Self::branch(description, Vec::new()))
+    }
+
+    #[inline(never)]
+    #[allow(clippy::boxed_local, reason = "its callers only pass a pointer")]
+    fn push(&mut self, child: Box<Self>) {
+        if let Content::Branch(children) = &mut self.content {
+            children.push(*child);
+        }
+    }
+
+    #[inline(never)]
+    fn into_field(self, field: &'static str) -> Box<Self> {
+        let name = field.into();
+        Box::new(Self {
+            field,
+            name,
+            ..self
+        })
+    }
+
+    #[inline(never)]
+    fn each_leaf(&mut self, change: &mut dyn FnMut(usize, &mut Leaf)) {
+        for (index, leaf) in self.leaves().into_iter().enumerate() {
+            change(index, leaf);
+        }
+    }
+
+    #[inline(never)]
+    fn describe(&mut self, text: &str) {
+        self.description = text.into();
+    }
+
+    #[inline(never)]
+    fn rename(&mut self, name: &str) {
+        self.name = name.into();
+    }
+
+    #[inline(never)]
+    fn set_default(&mut self, values: &LeafValues) {
+        if self.takes("default", values.len()) {
+            self.each_leaf(&mut |index, leaf| {
+                leaf.default = values[index].clone();
+                leaf.default_is_given = true;
+            });
+        }
+    }
+
+    #[inline(never)]
+    fn set_range(&mut self, min: f64, max: f64) {
+        self.each_leaf(&mut |_, leaf| leaf.shape = Shape::Range(min, max, Grid::None));
+    }
+
+    fn set_ranges(&mut self, minima: &LeafValues, maxima: &LeafValues) {
+        let number = |values: &[Value]| values[0].as_number().unwrap_or_default();
+        if self.takes("ranges", minima.len()) {
+            self.each_leaf(&mut |tap, leaf| {
+                leaf.shape = Shape::Range(number(&minima[tap]), number(&maxima[tap]), Grid::None);
+            });
+        }
+    }
+
+    fn set_list(&mut self, entries: &[LeafValues], tips: &[&str]) {
+        if !entries.iter().all(|entry| self.takes("list", entry.len())) {
+            return;
+        }
+        self.each_leaf(&mut |index, leaf| {
+            let values: Vec<Value> = entries
+                .iter()
+                .flat_map(|entry| entry[index].clone())
+                .collect();
+            if !tips.is_empty() {
+                let tips = tips.iter().map(|&tip| tip.into());
+                leaf.tips = values.iter().cloned().zip(tips).collect();
+            }
+            leaf.shape = Shape::List(values);
+        });
+    }
+
+    fn set_corners(&mut self, corners: &[LeafValues; 3]) {
+        if corners
+            .iter()
+            .all(|corner| self.takes("corner", corner.len()))
+        {
+            self.each_leaf(&mut |index, leaf| {
+                leaf.default_is_given = false;
+                leaf.shape =
+                    Shape::Corner(corners.each_ref().map(|corner| corner[index][0].clone()));
+            });
+        }
+    }
+
+    /// Says whether it has that child.
+    #[inline(never)]
+    fn change_child(&mut self, field: &str, change: &dyn Fn(Box<Self>) -> Box<Self>) -> bool {
+        let Content::Branch(children) = &mut self.content else {
             return false;
         };
         let Some(child) = children.iter_mut().find(|child| child.field == field) else {
             return false;
         };
-        let original = std::mem::replace(child, Node::branch("", Vec::new()));
-        *child = change(Declare(original, PhantomData)).0;
+        let original = std::mem::replace(child, Self::branch("", Vec::new()));
+        *child = *change(Box::new(original));
         true
     }
 }
 
 /// The parameter that tells a host at which symbol rates a model runs.
-pub fn symbol_rates(rates: &[(f64, f64)]) -> Node {
+pub fn symbol_rates(rates: &[(f64, f64)]) -> Declare<Vec<(f64, f64)>> {
     Declare::<Vec<(f64, f64)>>::field(SYMBOL_RATES)
         .description("The symbol rates that the model runs at, in baud.")
         .usage(Usage::Info)
         .labels(&["lowest", "highest"])
         .default(rates.to_vec())
         .safeguard()
-        .finish()
 }
 
-fn leaf_values(field: impl Field) -> Vec<Vec<Value>> {
+fn leaf_values(field: impl Field) -> LeafValues {
     let mut leaves = Collector(Vec::new());
     field.write(&mut leaves);
     leaves.0
 }
 
-struct Collector(Vec<Vec<Value>>);
+struct Collector(LeafValues);
 
 impl Collector {
     fn push(&mut self, value: Value) {

@@ -1,7 +1,8 @@
 //! What a field of a model does: it declares, reads and writes its leaves.
 
 use super::node::Node;
-use super::written::Watcher;
+use super::sink::Sink;
+use super::watcher::Watcher;
 use crate::ami::{Parameter, Value};
 
 /// A type that can be a field of a [`Params`](super::Params) struct: a number, a string, a table, or anything with `#[derive(Params)]`.
@@ -39,15 +40,6 @@ pub trait Field: Sized {
     note = "if it is a group of parameters, mark the field #[ami(usage = In)]; if it is state, #[ami(skip)]"
 )]
 pub trait PlainValue {}
-
-/// Receives the current values of a [`Field`], leaf by leaf.
-pub trait Sink {
-    /// Starts the next leaf, and says whether its values are wanted.
-    fn leaf(&mut self) -> bool;
-    fn number(&mut self, value: f64);
-    fn boolean(&mut self, value: bool);
-    fn string(&mut self, value: &str);
-}
 
 impl Field for () {
     fn declare() -> Node {

@@ -3,9 +3,10 @@
 use std::ops::{Deref, DerefMut, RangeInclusive};
 
 use super::declare::{Literal, Numeric};
-use super::field::{Field, PlainValue, Reader, Sink};
+use super::field::{Field, PlainValue, Reader};
 use super::node::{Node, Shape};
-use super::written::{Allowed, Watcher};
+use super::sink::Sink;
+use super::watcher::{Allowed, Watcher};
 use crate::ami::{Format, Parameter, Type, Value};
 
 /// A plain value: a parameter by itself, or a column of a table.
@@ -78,6 +79,7 @@ macro_rules! watch_number {
 macro_rules! plain_fields {
     ($($rust:ty $(: $watch:ident)?),*) => {$(
         impl Field for $rust {
+            #[inline(never)]
             fn declare() -> Node {
                 Node::leaf(vec![Self::TYPE], vec![Self::zero()], Shape::Value)
             }
@@ -383,6 +385,31 @@ impl<const FIRST: i32, const LAST: usize> DerefMut for Taps<FIRST, LAST> {
     }
 }
 
+// These two are apart from the type, so that they are compiled here, for size, and not in the model's crate.
+#[inline(never)]
+fn declare_taps(first: i32, last: i32) -> Node {
+    let tap = |index: i32| {
+        let default = Value::Number(f64::from(index == 0));
+        let mut node = Node::leaf(vec![Type::Tap], vec![default], Shape::Value);
+        node.name = index.to_string();
+        node
+    };
+    Node::branch("", (first..=last).map(tap).collect())
+}
+
+/// Says whether the tap was set.
+#[inline(never)]
+fn read_tap(
+    reader: &mut Reader,
+    weights: &mut Vec<f64>,
+    ranges: &mut Vec<RangeInclusive<f64>>,
+) -> bool {
+    let (tap, values) = reader.leaf();
+    weights.push(number(&values[0]));
+    ranges.push(limits(&tap.format));
+    was_set(tap, values)
+}
+
 impl<const FIRST: i32, const LAST: usize> Field for Taps<FIRST, LAST> {
     fn declare() -> Node {
         const {
@@ -391,16 +418,7 @@ impl<const FIRST: i32, const LAST: usize> Field for Taps<FIRST, LAST> {
                 "Taps<FIRST, LAST> needs FIRST <= LAST, as in Taps<-1, 2>"
             )
         };
-        let tap = |index: i32| {
-            let mut node = Node::leaf(
-                vec![Type::Tap],
-                vec![Value::Number(f64::from(index == 0))],
-                Shape::Value,
-            );
-            node.name = index.to_string();
-            node
-        };
-        Node::branch("", (FIRST..=LAST as i32).map(tap).collect())
+        declare_taps(FIRST, LAST as i32)
     }
     fn read(reader: &mut Reader) -> Self {
         let mut taps = Self {
@@ -409,10 +427,7 @@ impl<const FIRST: i32, const LAST: usize> Field for Taps<FIRST, LAST> {
             was_set: false,
         };
         for _ in FIRST..=LAST as i32 {
-            let (tap, values) = reader.leaf();
-            taps.weights.push(number(&values[0]));
-            taps.limits.push(limits(&tap.format));
-            taps.was_set |= was_set(tap, values);
+            taps.was_set |= read_tap(reader, &mut taps.weights, &mut taps.limits);
         }
         taps
     }

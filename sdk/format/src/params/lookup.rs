@@ -1,7 +1,8 @@
 //! Finds the value of one reserved parameter, whichever field holds it.
 
-use super::field::{Field, Sink};
+use super::field::Field;
 use super::schema::{Schema, Visible};
+use super::sink::Sink;
 
 impl Schema {
     /// `None` unless the .ami file has it, as a String.

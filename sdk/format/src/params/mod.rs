@@ -4,6 +4,7 @@
 //! generated code holds no names and no rules.
 
 mod budgets;
+mod choice;
 mod declare;
 mod field;
 mod fields;
@@ -12,15 +13,20 @@ mod node;
 mod output;
 mod resolve;
 mod schema;
+mod sink;
+mod watcher;
 mod written;
 
+pub use choice::Entry;
 pub use declare::{Declare, Literal, Numeric, symbol_rates};
-pub use field::{Field, PlainValue, Reader, Sink};
+pub use field::{Field, PlainValue, Reader};
 pub use fields::{DjRj, DualDirac, Gaussian, Taps, Tunable};
 pub use node::Node;
 pub use output::OutputWriter;
 pub use schema::Schema;
-pub use written::{Watched, Watcher, Written, cannot_change};
+pub use sink::Sink;
+pub use watcher::{Watcher, cannot_change};
+pub use written::{Watched, Written};
 
 /// A model's or a block's parameters. Derive it; `()` stands for none.
 #[diagnostic::on_unimplemented(

@@ -1,6 +1,6 @@
 //! The declared tree of parameters.
 
-use crate::ami::{Format, Parameter, Role, Type, Usage, Value, reserved};
+use crate::ami::{Format, Parameter, Role, Type, Usage, Value};
 
 /// A declared parameter or group.
 #[derive(Debug)]
@@ -121,29 +121,6 @@ impl Node {
         self
     }
 
-    /// A list made from an enum: each entry with its label, which may be empty.
-    pub fn choice(description: &str, entries: Vec<(Value, &str)>, default: usize) -> Self {
-        let values: Vec<Value> = entries.iter().map(|(value, _)| value.clone()).collect();
-        let kind = if values[0].as_str().is_some() {
-            Type::String
-        } else {
-            Type::Integer
-        };
-        let mut node = Self::leaf(
-            vec![kind],
-            vec![values[default].clone()],
-            Shape::List(values),
-        );
-        node.leaves()[0].tips = entries
-            .into_iter()
-            .map(|(value, tip)| (value, tip.to_owned()))
-            .collect();
-        Self {
-            description: description.into(),
-            ..node
-        }
-    }
-
     pub(super) fn leaf(types: Vec<Type>, default: Vec<Value>, shape: Shape) -> Self {
         let (usage, tips, limits) = (None, Vec::new(), (f64::MIN, f64::MAX));
         let leaf = Leaf {
@@ -189,11 +166,7 @@ impl Node {
 impl Leaf {
     /// The parameter as the .ami file shows it, or what is wrong with its declaration.
     pub(super) fn parameter(&self, name: &str, description: &str) -> Result<Parameter, String> {
-        let row = reserved::find(name).filter(|_| self.reserved);
-        let usage = self
-            .usage
-            .or(row.map(|row| row.usages[0]))
-            .unwrap_or(Usage::In);
+        let usage = self.usage.unwrap_or(Usage::In);
         let mut parameter = Parameter::new(name, usage, self.types[0], self.format(usage)?);
         parameter.types.clone_from(&self.types);
         if self.types.iter().all(|kind| *kind == self.types[0]) {

@@ -2,8 +2,9 @@
 
 use std::fmt::Write;
 
-use super::field::{Field, Sink};
+use super::field::Field;
 use super::schema::{Schema, Visible};
+use super::sink::Sink;
 use crate::ami::{Type, Usage};
 use crate::error::ParamsError;
 use crate::tree::MAX_BYTES;
@@ -35,6 +36,7 @@ impl OutputWriter {
         Self::of_usages(schema, Usage::is_output)
     }
 
+    #[inline(never)]
     pub fn of_usages(schema: &Schema, is_written: fn(Usage) -> bool) -> Self {
         let mut writer = Self::empty(&schema.name);
         writer.leaves.resize_with(schema.slots.len(), || None);

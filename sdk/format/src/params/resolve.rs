@@ -29,6 +29,7 @@ impl Schema {
     }
 
     /// Apart from `read`, so that it is compiled here, for size, and not in the model's crate.
+    #[inline(never)]
     fn values(&self, text: &str, warnings: &mut Vec<String>) -> Result<Vec<Vec<Value>>, String> {
         let trees = Tree::parse_all(text)
             .map_err(|error| format!("cannot read AMI_parameters_in: {error}"))?;

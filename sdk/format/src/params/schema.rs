@@ -48,6 +48,7 @@ impl Schema {
         Self::of(name, role, root).map_err(ParamsError::Declaration)
     }
 
+    #[inline(never)]
     fn of(name: &str, role: Option<Role>, root: Node) -> Result<Self, String> {
         let mut schema = Self {
             name: name.into(),

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use ami_format::ami::rates::USUAL_RATE;
 use ami_format::ami::AmiFile;
+use ami_format::ami::rates::USUAL_RATE;
 use ami_format::ami::reserved::Name;
 use ami_format::ibs::FileKind;
 use ami_host::kit::{KitModel, Settings};
@@ -63,7 +63,11 @@ impl Lab {
 
         for path in &checked.files {
             self.require_not_stopped()?;
-            let findings = check_files(path, check.rigour.strict, check.rigour.rate.unwrap_or(USUAL_RATE));
+            let findings = check_files(
+                path,
+                check.rigour.strict,
+                check.rigour.rate.unwrap_or(USUAL_RATE),
+            );
             findings
                 .iter()
                 .for_each(|finding| self.tell(Progress::Finding(finding)));

@@ -23,7 +23,12 @@ impl Subject {
     }
 
     pub fn rate(&self) -> f64 {
-        let declared = || self.model.read_ami().ok().map(|ami| ami.usual_symbol_rate());
+        let declared = || {
+            self.model
+                .read_ami()
+                .ok()
+                .map(|ami| ami.usual_symbol_rate())
+        };
         self.rigour.rate.or_else(declared).unwrap_or(USUAL_RATE)
     }
 

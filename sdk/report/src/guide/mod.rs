@@ -86,7 +86,12 @@ impl Guide<'_> {
     }
 
     fn qualification(&self) -> Markup {
-        let gigabauds = self.models.iter().map(|sheet| (sheet.rate / 1e9).to_string()).unique().join(" and ");
+        let gigabauds = self
+            .models
+            .iter()
+            .map(|sheet| (sheet.rate / 1e9).to_string())
+            .unique()
+            .join(" and ");
         html! {
             h2 { "Qualification" } "\n"
             p {

@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 
 use crate::context::{InUse, Result, Symbol};
 use crate::kernel::{SILENCE, limit, power_decibels};
-use crate::parts::{AdaptationRule, ForwardTaps, Levels, NumberFormat, PlacedTaps, Slicer, TapLimits};
+use crate::parts::{
+    AdaptationRule, ForwardTaps, Levels, NumberFormat, PlacedTaps, Slicer, TapLimits,
+};
 use crate::solve::{Design, FeedbackTap};
 
 /// The weight of one symbol in the average of the squared error.
@@ -139,7 +141,11 @@ impl Digital {
     }
 
     /// Holds those `N` taps to their `limits`.
-    pub(super) fn limit_dfe<const N: usize>(&mut self, limits: &TapLimits, declared: &[RangeInclusive<f64>]) {
+    pub(super) fn limit_dfe<const N: usize>(
+        &mut self,
+        limits: &TapLimits,
+        declared: &[RangeInclusive<f64>],
+    ) {
         if limits.are_set() {
             let weights: [f64; N] = std::array::from_fn(|tap| self.dfe.weight(tap));
             self.confine_dfe(&limits.ranges(&weights, declared, 1.0));

@@ -6,10 +6,13 @@ use super::digital::Digital;
 use super::taps::{GivenTaps, in_format, include_rounding};
 use crate::blocks::cdr::Cdr;
 use crate::blocks::mode::Mode;
-use crate::context::{Block, Init, Params, Result, Stream, Watched, Written, CloneAndDebug, InUse, Start, Taps};
+use crate::context::{
+    Block, CloneAndDebug, InUse, Init, Params, Result, Start, Stream, Taps, Watched, Written,
+};
 use crate::parts::{
-    Adc, AdcReceiver, FloatingTaps, ForwardedClock, LockPoint, LoopFilter, Modulations, NumberFormat, Parts, Reacquisition, Recovery, Sampler, Slicer,
-    TapLimits, WhiteNoise, vectorised,
+    Adc, AdcReceiver, FloatingTaps, ForwardedClock, LockPoint, LoopFilter, Modulations,
+    NumberFormat, Parts, Reacquisition, Recovery, Sampler, Slicer, TapLimits, WhiteNoise,
+    vectorised,
 };
 use crate::solve::{ConverterInput, Design, Designer, jitter_noise_power};
 
@@ -28,7 +31,12 @@ const PLACING_UI: u32 = 10_000;
 /// its [`Parts`]. The output is the slicer's input, held for a UI, so the width of its eye means nothing.
 #[derive(CloneAndDebug, Params)]
 #[ami(declare = P::figures)]
-pub struct AdcEqualiser<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver> = Modulations> {
+pub struct AdcEqualiser<
+    const FIRST: i32,
+    const LAST: usize,
+    const DFE: usize,
+    P: Parts<AdcReceiver> = Modulations,
+> {
     /// Adapt solves the taps in Init and follows with LMS in GetWave. Fixed keeps the taps given.
     #[ami(default = Mode::Adapt)]
     pub mode: Mode,
@@ -88,7 +96,9 @@ pub struct AdcEqualiser<const FIRST: i32, const LAST: usize, const DFE: usize, P
     written: Written,
 }
 
-impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver>> AdcEqualiser<FIRST, LAST, DFE, P> {
+impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver>>
+    AdcEqualiser<FIRST, LAST, DFE, P>
+{
     const MAIN: usize = {
         assert!(
             FIRST <= 0,
@@ -158,12 +168,14 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
     /// Takes the fields as they are now.
     fn follow(&mut self) -> Result<()> {
         if self.take_written()? {
-            self.is_off.require("mode, to or from Off,", self.mode == Mode::Off)?;
+            self.is_off
+                .require("mode, to or from Off,", self.mode == Mode::Off)?;
             self.format.follow(self.adc.volts_per_code())?;
             self.digital.confine_dfe(self.dfe.limits());
             let floating = self.floating.rows().map(|rows| &rows[..]);
             self.digital.take_written(&self.ffe, &self.dfe, floating)?;
-            self.digital.limit_dfe::<DFE>(&self.limits, self.dfe.limits());
+            self.digital
+                .limit_dfe::<DFE>(&self.limits, self.dfe.limits());
         }
         self.digital.set_rate(self.rate * f64::from(self.adapts()));
         self.cdr.follow()
@@ -203,7 +215,9 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
             if groups.count > 0 && design.floating.len() == groups.count * groups.taps {
                 found = found
                     .and_then(|()| estimate.place_groups(design, groups, Self::MAIN, noise_power))
-                    .and_then(|()| estimate.solve(design, &self.ffe_limits, Self::MAIN, noise_power));
+                    .and_then(|()| {
+                        estimate.solve(design, &self.ffe_limits, Self::MAIN, noise_power)
+                    });
             }
             found.is_some()
         } else {
@@ -241,7 +255,8 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
                 // A sample is equalised one UI after it is taken, as in silicon. The processor then works on both at once.
                 clipped += u32::from(symbol.sample.abs() > full_scale);
                 let converted = convert(symbol.sample, &mut self.white_noise);
-                self.digital.decide(slicer, &self.rule, &self.format, symbol);
+                self.digital
+                    .decide(slicer, &self.rule, &self.format, symbol);
                 self.digital.push(converted);
                 0.0
             },
@@ -267,7 +282,9 @@ fn lock_point(design: &Design, slicer: &impl Slicer) -> LockPoint {
     LockPoint::new(design.cursor, design.imbalance, slicer.symbol_power())
 }
 
-impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver>> Block for AdcEqualiser<FIRST, LAST, DFE, P> {
+impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver>> Block
+    for AdcEqualiser<FIRST, LAST, DFE, P>
+{
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
@@ -300,7 +317,13 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
         self.input = ConverterInput::new(init, design.position, self.cdr.slicer.level_count());
         let taps = design.ffe.len() + design.feedback.len();
         let lock_point = lock_point(&design, &self.cdr.slicer);
-        self.cdr.start_at(design.position, lock_point, taps, self.adc.apertures(), init)?;
+        self.cdr.start_at(
+            design.position,
+            lock_point,
+            taps,
+            self.adc.apertures(),
+            init,
+        )?;
         let dither = self.cdr.dither(&init.impulse.pulse(), design.position, DFE);
 
         designer.apply(&design, init);
@@ -325,7 +348,8 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
             self.cdr.slicer.level_count(),
             symbol_power,
         );
-        self.digital.limit_dfe::<DFE>(&self.limits, self.dfe.limits());
+        self.digital
+            .limit_dfe::<DFE>(&self.limits, self.dfe.limits());
         self.report();
 
         self.cdr.lock.expect_snr(design.snr);
@@ -357,7 +381,8 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
         // Clipping matters once it rivals the other errors, since it comes in rare and large ones.
         let clipping = self.input.clipping(self.adc.full_scale());
         let ffe_gain: f64 = design.ffe.iter().map(|weight| weight * weight).sum();
-        let error_power = self.cdr.slicer.symbol_power() * design.cursor * design.cursor / design.snr;
+        let error_power =
+            self.cdr.slicer.symbol_power() * design.cursor * design.cursor / design.snr;
         if clipping.power * ffe_gain > HARMFUL_CLIPPING * error_power {
             init.warn(format_args!(
                 "about {:.2}% of the samples will clip, which Init's response does not show; lower the gain before the converter, or raise adc.full_scale",
@@ -393,7 +418,8 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
         stream.in_periods(wave, self.cdr.lock.period(), |piece, stream| {
             self.recover(piece, stream)?;
             if stream.position().is_multiple_of(self.cdr.lock.period()) {
-                self.digital.limit_dfe::<DFE>(&self.limits, self.dfe.limits());
+                self.digital
+                    .limit_dfe::<DFE>(&self.limits, self.dfe.limits());
             }
             vectorised(
                 #[inline(always)]

@@ -1,9 +1,9 @@
 //! The analog-to-digital converter.
 
-use crate::parts::sampling::Aperture;
-use crate::parts::white_noise::WhiteNoise;
 use crate::context::{Field, Init, Params, Result};
 use crate::kernel::{limit, rounded};
+use crate::parts::sampling::Aperture;
+use crate::parts::white_noise::WhiteNoise;
 
 /// Turns a sample into the value that the digital equaliser gets, still in volts.
 ///
@@ -89,7 +89,6 @@ pub trait Adc: Field {
         #[inline(always)]
         |volts, noise| self.convert(volts, noise)
     }
-
 }
 
 /// Analog-to-digital converter.

@@ -1,10 +1,10 @@
 //! A converter whose lanes take turns.
 
-use crate::parts::sampling::Aperture;
 use super::calibration::{Calibration, Correction, Loops};
-use super::converter::{Converter, Adc};
-use crate::parts::white_noise::WhiteNoise;
+use super::converter::{Adc, Converter};
 use crate::context::{Init, Params, Result, Start, bail, symbol_power};
+use crate::parts::sampling::Aperture;
+use crate::parts::white_noise::WhiteNoise;
 
 /// The cursors to either side of the peak that count for the noise of a mismatch.
 const NEAR_CURSORS: i32 = 12;

@@ -4,6 +4,6 @@ mod calibration;
 mod converter;
 mod interleaved;
 
-pub use calibration::{Calibration};
+pub use calibration::Calibration;
 pub use converter::{Adc, Converter};
-pub use interleaved::{Interleaved};
+pub use interleaved::Interleaved;

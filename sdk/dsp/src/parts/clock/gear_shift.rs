@@ -103,7 +103,9 @@ impl GearShift {
             most_mean = LAGGING_SHARE * dwell.rms() / 8.0;
         }
         let is_steady = dwell.mean().abs() < most_mean;
-        self.gear = (self.gear + u8::from(is_steady)).min(most_shifts).min(MOST_SHIFTS);
+        self.gear = (self.gear + u8::from(is_steady))
+            .min(most_shifts)
+            .min(MOST_SHIFTS);
     }
 
     /// The gains in this gear. A loop of the first order keeps its own, as it needs them to follow an offset.

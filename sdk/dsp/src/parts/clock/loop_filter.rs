@@ -1,8 +1,8 @@
 //! From a phase detector's votes to the moves of the clock.
 
-use crate::parts::sampling::LARGEST_MOVE_UI;
 use crate::context::{Field, Params};
 use crate::kernel::limit;
+use crate::parts::sampling::LARGEST_MOVE_UI;
 
 /// The most that a loop corrects the rate by: 10,000 ppm.
 const MOST_FREQUENCY_OFFSET: f64 = 0.01;

@@ -8,10 +8,12 @@ mod loop_filter;
 mod phase_detector;
 mod recovery;
 
-pub use budget::{ClockBudget};
+pub use budget::ClockBudget;
 pub use gear_shift::{GearShift, TapGears};
 pub use interpolator::{Interpolator, PhaseInterpolator};
-pub use lock_detector::{LockDetector};
+pub use lock_detector::LockDetector;
 pub use loop_filter::{LoopFilter, LoopGains, ProportionalIntegral, Voting};
-pub use phase_detector::{Alexander, Detector, LinearMuellerMuller, LockPoint, MuellerMuller, PhaseDetector};
+pub use phase_detector::{
+    Alexander, Detector, LinearMuellerMuller, LockPoint, MuellerMuller, PhaseDetector,
+};
 pub use recovery::{Reacquisition, Recovery};

@@ -1,11 +1,11 @@
 //! Watching over a receiver's loops: whether they are locked, their gear, and a way out when they are lost.
 
-use crate::parts::taps::FeedbackTaps;
 use super::gear_shift::{GearShift, TapGears};
 use super::lock_detector::LockDetector;
 use super::loop_filter::LoopGains;
-use crate::parts::taps::AdaptationRule;
 use crate::context::{Params, Stream, Symbol, Timing, symbol_power};
+use crate::parts::taps::AdaptationRule;
+use crate::parts::taps::FeedbackTaps;
 use crate::solve::ChannelEstimate;
 
 /// The symbols are judged after every so many UI.
@@ -141,7 +141,12 @@ impl Recovery {
     /// Call it in `init`. `taps` counts those of the FFE and the DFE together.
     pub fn start(&mut self, timing: Timing, levels: usize, taps: usize) {
         let estimate_ui = WINDOW_UI * WINDOWS_PER_ESTIMATE as usize;
-        self.estimate = Some(Box::new(ChannelEstimate::new(timing, estimate_ui, levels, taps)));
+        self.estimate = Some(Box::new(ChannelEstimate::new(
+            timing,
+            estimate_ui,
+            levels,
+            taps,
+        )));
         self.search = Search::default();
         self.watch = Watch {
             period: (WINDOW_UI as f64 * timing.samples_per_ui()).round() as u64,
@@ -236,7 +241,12 @@ impl Recovery {
     }
 
     /// Takes the block's input before it is changed. Unless `adapts`, it only watches.
-    pub fn listen(&mut self, wave: &[f64], stream: &Stream, adapts: bool) -> Option<Reacquisition<'_>> {
+    pub fn listen(
+        &mut self,
+        wave: &[f64],
+        stream: &Stream,
+        adapts: bool,
+    ) -> Option<Reacquisition<'_>> {
         let mut finding = None;
         if self.begins_window(stream) {
             self.judge_window();
@@ -357,7 +367,8 @@ impl Recovery {
     }
 
     fn examine(&mut self) -> Option<Finding> {
-        let (search, watch, estimate) = (&mut self.search, &mut self.watch, self.estimate.as_mut()?);
+        let (search, watch, estimate) =
+            (&mut self.search, &mut self.watch, self.estimate.as_mut()?);
         let has_clock = estimate.find_clock();
 
         // Only a wave with a clock is costly to examine.
@@ -383,7 +394,10 @@ impl Recovery {
         let is_lost = !self.locked || slips;
 
         let reviews = std::mem::take(&mut search.reviews_once) || search.reviews;
-        if has_clock && (is_lost || reviews && bend_ui < MOST_BEND_UI) && estimate.find_pulse().is_some() {
+        if has_clock
+            && (is_lost || reviews && bend_ui < MOST_BEND_UI)
+            && estimate.find_pulse().is_some()
+        {
             if !is_lost {
                 return Some(Finding::Doubtful);
             }

@@ -48,8 +48,11 @@ impl PiecewiseLinear {
         self.highest = rows[rows.len() - 1].0;
         self.cells_per_volt = CELLS as f64 / (self.highest - self.lowest);
         let first_in = |cell: usize| {
-            let is_before = |line: &Line| (line.end - self.lowest) * self.cells_per_volt < cell as f64;
-            self.lines.partition_point(is_before).min(self.lines.len() - 1) as u32
+            let is_before =
+                |line: &Line| (line.end - self.lowest) * self.cells_per_volt < cell as f64;
+            self.lines
+                .partition_point(is_before)
+                .min(self.lines.len() - 1) as u32
         };
         self.index.clear();
         self.index.extend((0..=CELLS).map(first_in));

@@ -1,9 +1,9 @@
 //! A sampler whose instants have jitter.
 
 use super::sampler::{Sampler, Window};
-use crate::parts::white_noise::WhiteNoise;
 use crate::context::Params;
 use crate::kernel::{libm, limit};
+use crate::parts::white_noise::WhiteNoise;
 
 /// Random jitter is cut off here, where one sample in 5e8 lies beyond.
 const SIGMAS: f64 = 6.0;

@@ -77,7 +77,8 @@ impl ForwardedClock for Strobe {
         self.edges(wave, stream);
         // Room for as many again, which may still be waiting.
         let room = 2 * self.edges.found.capacity();
-        self.latches.reserve(room.saturating_sub(self.latches.len()));
+        self.latches
+            .reserve(room.saturating_sub(self.latches.len()));
         self.latches.extend(&self.edges.found);
         Some(&mut self.latches)
     }

@@ -166,7 +166,10 @@ impl SummingNode {
         for (tick, record) in self.ticks.iter_mut().zip(&mut self.symbols) {
             // On a strobe the feedback so changes half a UI after the last latch, whenever the next one comes.
             let edge = state.instants.next - half_period;
-            if !state.instants.is_due(horizon, latches.as_deref_mut(), scale) {
+            if !state
+                .instants
+                .is_due(horizon, latches.as_deref_mut(), scale)
+            {
                 break;
             }
             let instant = state.instants.next;

@@ -56,7 +56,10 @@ impl<const N: u8> Thresholds<N> {
     #[inline(always)]
     fn level_of(&self, sample: f64) -> usize {
         let shares = &self.shares[..usize::from(N) - 1];
-        shares.iter().map(|share| usize::from(sample > self.at(*share))).sum()
+        shares
+            .iter()
+            .map(|share| usize::from(sample > self.at(*share)))
+            .sum()
     }
 
     #[inline(always)]

@@ -58,13 +58,21 @@ pub trait DacLevels: Field {
     /// The lowest output that is not under `min`, if there is one.
     fn lowest_within(&self, min: f64) -> f64 {
         let is_under = self.nearest(min) < min - 1e-12;
-        if is_under { self.output(self.code(min) + 1) } else { self.nearest(min) }
+        if is_under {
+            self.output(self.code(min) + 1)
+        } else {
+            self.nearest(min)
+        }
     }
 
     /// The highest output that is not over `max`, if there is one.
     fn highest_within(&self, max: f64) -> f64 {
         let is_over = self.nearest(max) > max + 1e-12;
-        if is_over { self.output(self.code(max) - 1) } else { self.nearest(max) }
+        if is_over {
+            self.output(self.code(max) - 1)
+        } else {
+            self.nearest(max)
+        }
     }
 
     /// The lowest and the highest output within `limits`, or an error if there is none.

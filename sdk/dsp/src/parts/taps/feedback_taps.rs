@@ -54,11 +54,7 @@ impl<const N: usize> FeedbackTaps<N> {
     ///
     /// The taps are rounded to `step` volts unless that is 0, and then by the DAC. The parameters get the result.
     pub fn follow(&mut self, taps: &mut Taps<1, N>, step: f64, dac: &impl DacLevels) -> Result<()> {
-        self.step = if step.is_normal() {
-            step.abs()
-        } else {
-            0.0
-        };
+        self.step = if step.is_normal() { step.abs() } else { 0.0 };
         self.steps_per_volt = self.step.recip();
 
         for tap in 0..N {
@@ -84,7 +80,8 @@ impl<const N: usize> FeedbackTaps<N> {
                 min = max.min((min * self.steps_per_volt - 1e-9).ceil() * self.step);
             }
             let max = dac.highest_within(max);
-            self.accumulators.set_limits(tap, dac.lowest_within(min).min(max)..=max);
+            self.accumulators
+                .set_limits(tap, dac.lowest_within(min).min(max)..=max);
         }
         self.round(dac);
     }

@@ -36,7 +36,10 @@ pub struct FloatingFfe<const GROUPS: usize, const TAPS: usize> {
 }
 
 /// [`Floating`], [`FloatingFfe`], or `()` for none.
-#[diagnostic::on_unimplemented(message = "`{Self}` is no set of floating taps", note = "use Floating<TAPS> or FloatingFfe<GROUPS, TAPS>")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is no set of floating taps",
+    note = "use Floating<TAPS> or FloatingFfe<GROUPS, TAPS>"
+)]
 pub trait FloatingTaps: Field {
     /// How many DFE taps there are, their span and their limit.
     fn reach(&self) -> Reach;

@@ -13,11 +13,11 @@ mod tail;
 mod weights;
 
 pub use dac::{Codes, Dac, DacLevels, UnsignedDac};
-pub use feedback_taps::{FeedbackTaps};
+pub use feedback_taps::FeedbackTaps;
 pub use floating::{Floating, FloatingFfe, FloatingTaps};
-pub use forward_taps::{ForwardTaps};
-pub use limits::{TapLimits};
+pub use forward_taps::ForwardTaps;
+pub use limits::TapLimits;
 pub use number_format::{FixedPoint, NumberFormat};
-pub use placed_taps::{PlacedTaps};
+pub use placed_taps::PlacedTaps;
 pub use rule::{AdaptationRule, Damped, Lms, SignSign};
 pub use tail::{Tail, TailTap};

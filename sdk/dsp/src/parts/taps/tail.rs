@@ -134,12 +134,10 @@ impl TailTap for Tail {
             .set_limits(1, least_decay.max(0.0)..=most_decay.min(0.999));
 
         if self.gain.value != self.weights.values[0] {
-            self.weights
-                .set(0, self.gain.value);
+            self.weights.set(0, self.gain.value);
         }
         if self.decay.value != self.weights.values[1] {
-            self.weights
-                .set(1, self.decay.value);
+            self.weights.set(1, self.decay.value);
         }
         self.report();
         Ok(())

@@ -52,9 +52,19 @@ pub fn compare(
             continue;
         }
 
-        let declared = old.read_ami().map(|ami| ami.symbol_rates()).unwrap_or_default();
-        let ends = declared.into_iter().flat_map(<[f64; 2]>::from).map(|baud| baud / 1e9);
-        let rates: Vec<f64> = RATES.into_iter().chain(ends).unique_by(|rate| rate.to_bits()).collect();
+        let declared = old
+            .read_ami()
+            .map(|ami| ami.symbol_rates())
+            .unwrap_or_default();
+        let ends = declared
+            .into_iter()
+            .flat_map(<[f64; 2]>::from)
+            .map(|baud| baud / 1e9);
+        let rates: Vec<f64> = RATES
+            .into_iter()
+            .chain(ends)
+            .unique_by(|rate| rate.to_bits())
+            .collect();
         let mut trials = try_rates(&lab, [old, new], &rates)?;
         if trials.is_empty() {
             trials = try_rates(&lab, [old, new], &OTHER_RATES)?;

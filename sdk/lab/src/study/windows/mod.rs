@@ -176,10 +176,7 @@ fn dlls_of(model: &KitModel) -> Vec<PathBuf> {
 
 fn trial_without_library(subject: &Subject, dll: &Path) -> Result<Trial, ami_host::Error> {
     let folder = wine::path_of(dll.parent().unwrap_or(dll)).replace('\\', "/");
-    let resolution = [
-        subject.rate(),
-        f64::from(subject.rigour.samples_per_ui),
-    ];
+    let resolution = [subject.rate(), f64::from(subject.rigour.samples_per_ui)];
     Trial::without_library(
         &subject.model.read_ami()?,
         subject.model.role,
