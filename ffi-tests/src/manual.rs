@@ -18,6 +18,15 @@ struct Versions;
 #[doc = include_str!("../../docs/blocks/writing.md")]
 struct Blocks;
 
+#[doc = include_str!("../../docs/blocks/README.md")]
+struct Chains;
+
+#[doc = include_str!("../../docs/blocks/parts.md")]
+struct Parts;
+
+#[doc = include_str!("../../docs/blocks/dfe.md")]
+struct Dfe;
+
 #[doc = include_str!("../../docs/blocks/ffe.md")]
 struct Ffe;
 

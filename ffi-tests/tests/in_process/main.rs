@@ -21,6 +21,8 @@ mod released;
 mod repeaters;
 mod results;
 mod rules;
+mod safeguards;
+mod stock_chains;
 mod strobes;
 mod sweeps;
 mod tolerance;

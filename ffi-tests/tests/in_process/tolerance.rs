@@ -141,3 +141,23 @@ fn a_mask_in_another_measure_or_with_a_gap_is_refused() {
     }
     refuses("Hz,UIpp\n1e6,1\n1e7,\n1e8,0.1\n", "line 3");
 }
+
+#[test]
+fn a_loop_that_shifts_gears_tolerates_what_its_first_gear_does_for_every_seed() {
+    let link = Link::new(28e9)
+        .tx(Device::kit(kit("tx_ffe")))
+        .rx(Device::kit(kit("rx_ctle_dfe")))
+        .channel(ami_host::Channel::lossy_line(18.0))
+        .samples_per_ui(16)
+        .symbols(20_000);
+    let unshifted = link.clone().set("rx.dfe.cdr.lock.gear_shifts", 0);
+    let expected = unshifted.jitter_tolerance(1e6).unwrap();
+
+    for seed in 0..6 {
+        let found = link.clone().seed(seed).jitter_tolerance(1e6).unwrap();
+        assert!(
+            (found / expected - 1.0).abs() < 0.07,
+            "seed {seed}: {found} for {expected}"
+        );
+    }
+}

@@ -80,3 +80,64 @@ fn the_pair_opens_a_cascade_of_measured_parts() {
         .unwrap();
     assert!(run.channel_loss_db > 25.0 && run.errors == 0, "{run:#?}");
 }
+
+#[test]
+fn the_transmitter_has_the_r_lm_that_it_declares_whatever_its_dac() {
+    let model = linked_models::MODELS
+        .iter()
+        .find(|(name, _)| *name == "tx_200g")
+        .unwrap()
+        .1;
+    for (r_lm, bits, bow_inl) in [
+        (0.95, 7, 0.0),
+        (0.92, 7, 1.5),
+        (1.0, 6, 0.0),
+        (0.8, 4, -0.3),
+    ] {
+        let harness = ami_sdk::testing::Harness::new(model).timing(RATE, 16.0);
+        let harness = harness
+            .set("ffe.mode", "Off")
+            .set("noise.included", "False")
+            .set("levels.r_lm", r_lm);
+        let mut lane = harness
+            .set("dac.bits", bits)
+            .set("dac.bow_inl", bow_inl)
+            .init()
+            .unwrap();
+        let [v0, v1, v2, v3] = [-0.5, -0.5 / 3.0, 0.5 / 3.0, 0.5].map(|level| {
+            let mut wave = [level; 400];
+            lane.get_wave(&mut wave).unwrap();
+            wave[399]
+        });
+
+        // As IEEE 802.3 defines it.
+        let middle = (v0 + v3) / 2.0;
+        let shares = [(v1 - middle) / (v0 - middle), (v2 - middle) / (v3 - middle)];
+        let found = shares.map(|share| (3.0 * share).min(2.0 - 3.0 * share));
+        assert!(
+            (found[0].min(found[1]) - r_lm).abs() < 1e-9,
+            "{found:?} for {r_lm}"
+        );
+    }
+}
+
+#[test]
+fn the_readme_has_the_receivers_own_file() {
+    let readme = include_str!("../../../README.md");
+    let source = include_str!("../../../example-models/rx_200g/src/lib.rs");
+    let code = &source[source.find("use ami_sdk").unwrap()..];
+    assert!(
+        readme.contains(&format!("```rust\n{code}```")),
+        "put example-models/rx_200g/src/lib.rs, from its `use` line on, into README.md"
+    );
+}
+
+#[test]
+fn the_readmes_receiver_runs_a_million_symbols_on_a_28_db_line() {
+    let run = link()
+        .channel(Channel::lossy_line(28.0))
+        .symbols(1_000_000)
+        .run()
+        .unwrap();
+    assert!(run.errors == 0 && run.warnings.is_empty(), "{run:#?}");
+}

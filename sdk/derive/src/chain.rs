@@ -137,10 +137,11 @@ fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
 
 /// The start of `init` under `#[ami(search)]`.
 fn search(cost: &Expr, fields: &FieldsNamed) -> TokenStream {
+    let chain = quote!(chain);
     let copy = |field: &Field| {
         let name = &field.ident;
         let kind = &field.ty;
-        quote_spanned!(kind.span()=> #name: ::ami_sdk::__private::copy_for_search::<#kind>(&chain.#name))
+        quote_spanned!(kind.span()=> #name: ::ami_sdk::__private::copy_for_search::<#kind>(&#chain.#name))
     };
 
     let copies = fields.named.iter().map(copy);
@@ -156,7 +157,8 @@ fn schedule(Control { every_ui, .. }: &Control) -> TokenStream {
 }
 
 fn control(Control { function, every_ui }: &Control) -> TokenStream {
-    quote_spanned!(function.span()=> ::ami_sdk::Stream::run_control(stream, #every_ui, self, #function)?;)
+    let arguments = quote!(stream, #every_ui, self);
+    quote_spanned!(function.span()=> ::ami_sdk::Stream::run_control(#arguments, #function)?;)
 }
 
 /// Reserved, Info and Dep parameters are facts for the simulator.

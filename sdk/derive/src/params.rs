@@ -22,6 +22,10 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let mut reports_clock = Vec::new();
     let mut written = None;
 
+    // With the span of a field's type, these would be out of reach where a macro_rules! wrote that field.
+    let [this, reader, sink, watcher] =
+        [quote!(self), quote!(reader), quote!(sink), quote!(watcher)];
+
     let name = &input.ident;
     let whole = ChainOptions::of(&input.attrs).unwrap_or_else(|error| {
         beside.push(error.into_compile_error());
@@ -51,12 +55,12 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
         let (name, changes) = (ident.unraw().to_string(), changes(&options));
         declarations
             .push(quote_spanned!(kind.span()=> __params::Declare::<#kind>::field(#name) #changes));
-        reads.push(quote_spanned!(kind.span()=> #ident: <#kind as __params::Field>::read(reader)));
+        reads.push(quote_spanned!(kind.span()=> #ident: <#kind as __params::Field>::read(#reader)));
         writes.push(
-            quote_spanned!(kind.span()=> <#kind as __params::Field>::write(&self.#ident, sink);),
+            quote_spanned!(kind.span()=> <#kind as __params::Field>::write(&#this.#ident, #sink);),
         );
         watches.push(
-            quote_spanned!(kind.span()=> <#kind as __params::Field>::watch(&mut self.#ident, watcher);),
+            quote_spanned!(kind.span()=> <#kind as __params::Field>::watch(&mut #this.#ident, #watcher);),
         );
         let takes = options.reserves(Name::Rx_Use_Clock_Input.text());
         takes_clock

@@ -72,6 +72,7 @@ fn each_convention_is_found_in_its_block_and_nowhere_else() {
         (TxNoiseIncluded, "d.included"),
         (TapsBeforeNoise, "d.ffe_taps"),
         (PartnerTaps, "d.ffe_taps"),
+        (Convention::LevelMismatch, "d.r_lm"),
         (TrainingStatus, "e.status"),
     ] {
         let found: Vec<&str> = both.iter().flat_map(|all| all.paths(convention)).collect();

@@ -70,23 +70,30 @@ impl Link<'_> {
             .chain(&step)
             .zip(&step)
             .map(|(before, now)| now - before);
-        let mut impulse: Vec<f64> = rises
+        let impulse: Vec<f64> = rises
             .map(|rise| rise / self.timing().sample_interval())
             .collect();
+        self.start_on(settings, impulse)
+    }
 
+    pub fn start_on<B: Block + Params>(self, settings: &str, mut impulse: Vec<f64>) -> Running<B> {
+        let rows = impulse.len();
         let mut block = B::from_tree(&format!("(root {settings})")).unwrap();
         let mut log = Vec::new();
-        let mut init = Init::new(&mut impulse, step.len(), self.timing(), &mut log);
+        let mut init = Init::new(&mut impulse, rows, self.timing(), &mut log);
         block.init(&mut init).unwrap();
         block.finish_init(&mut init);
 
         let snr_db = init.snr_db();
+        let main = init.sampling().map_or(0.0, |sampling| sampling.position);
+        let cursors = [0, 1, 2, 3].map(|number| init.impulse.pulse().cursor(main, number));
         let mut stream = init.stream();
         stream.watch(&mut block, Schema::new::<B>("root").unwrap().written());
         Running {
             block,
             stream,
             impulse,
+            cursors,
             snr_db,
             log,
         }
@@ -118,6 +125,8 @@ pub struct Running<B> {
     pub block: B,
     pub stream: Stream,
     pub impulse: Vec<f64>,
+    /// Of what Init returned, from the main one.
+    pub cursors: [f64; 4],
     pub snr_db: f64,
     pub log: Vec<String>,
 }

@@ -1,5 +1,6 @@
 //! The parts as an author has them: through `ami_sdk` alone.
 
+mod abilities;
 mod control;
 mod link;
 mod loops;

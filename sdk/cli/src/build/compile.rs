@@ -61,6 +61,7 @@ impl<'a> Compiler<'a> {
         }
         let name = &self.project.package.name;
         if self.toolchain.has_standard_library(&platform.triple) {
+            super::upgrade::advise(self.project.folder());
             bail!("{name} did not compile; see the errors above");
         }
         bail!(

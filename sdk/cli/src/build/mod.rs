@@ -9,6 +9,7 @@ mod platform;
 mod process;
 mod tools;
 mod trial;
+mod upgrade;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

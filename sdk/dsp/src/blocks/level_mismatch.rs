@@ -10,7 +10,7 @@ use crate::kernel::{limit, map_samples};
 #[derive(Clone, Debug, Params)]
 pub struct LevelMismatch {
     /// The smallest gap between levels over their mean gap. The inner levels move towards each other.
-    #[ami(constant, default = 0.95, range = 0.5..=1.0)]
+    #[ami(constant, safeguard, default = 0.95, range = 0.5..=1.0)]
     pub r_lm: f64,
     written: Written,
 }

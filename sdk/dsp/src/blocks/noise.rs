@@ -103,13 +103,16 @@ impl Block for PadNoise {
 /// In a transmitter, put it after the FFE. GetWave adds it, but IBIS gives that model no way to declare noise.
 ///
 /// So a receiver has the same block first in its chain. There it adds nothing: Init solves the taps against the noise and
-/// counts it in Rx_Noise. It must be given the transmitter's `sndr_db` and `ffe_taps`, which `cargo ami sim` does.
+/// counts it in Rx_Noise. It must be given the transmitter's `sndr_db`, `ffe_taps` and `r_lm`, which `cargo ami sim` does.
 #[derive(Clone, Debug, Params)]
 #[doc(alias = "ExpectedTxNoise")]
 pub struct TxNoise {
     /// The transmitter's peak level with no equalisation over the RMS of its noise, in dB. 100 stands for none.
     #[ami(constant, safeguard, default = 33.0, range = 10.0..=100.0)]
     pub sndr_db: f64,
+    /// The transmitter's level mismatch, whose error a PAM4 receiver counts as noise too.
+    #[ami(constant, safeguard, side = Rx, default = 1.0, range = 0.5..=1.0)]
+    pub r_lm: f64,
     /// False adds none.
     #[ami(safeguard, side = Tx, default = true)]
     pub included: bool,
@@ -177,6 +180,12 @@ impl TxNoise {
         let start = (pulse.peak() - LEAD_UI * ui).max(0.0) as usize;
         let scaled = |volts: &f64| rms / ui.sqrt() * volts;
         let mut response: Vec<f64> = pulse.samples()[start..].iter().map(scaled).collect();
+        if self.r_lm < 1.0 && init.levels() == Some(4) {
+            // Half of the symbols are off by (1 - r_lm) / 6, and a tenth of that power only changes the gain. It does pass the FFE.
+            let share = (1.0 - self.r_lm) / 6.0 * 0.45f64.sqrt() / rms;
+            let of_levels: Vec<f64> = response.iter().map(|volts| share * volts).collect();
+            init.impulse.add_noise(&of_levels, true);
+        }
         undo_ffe(&mut response, &self.ffe_taps, ui);
         init.impulse.add_noise(&response, true);
         Ok(())

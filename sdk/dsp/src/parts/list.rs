@@ -37,7 +37,7 @@ use crate::context::Field;
     message = "`{Self}` is not a list of this block's parts",
     note = "give a slicer, or a struct with #[derive(Parts)] that has a field for each part, as in `filter: Voting`",
     note = "`dac` and `tail` are parts of a Dfe, and `adc`, `floating` and `format` of an AdcEqualiser",
-    note = "if the model lists its parts by position, see \"Parts are named\" in docs/changelog.md"
+    note = "if the model lists its parts by position, see \"To upgrade a model\" in docs/changelog.md"
 )]
 pub trait Parts<R: ReceiverKind = AnalogReceiver> {
     /// Decides the symbols.

@@ -2,7 +2,8 @@
 
 use super::descent;
 
-use crate::context::{Block, Init, Knob, Result, Search};
+use crate::context::{Block, Init, Knob, Result, Search, level_count_of};
+use crate::kernel::power_decibels;
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be copied for a search",
@@ -53,18 +54,29 @@ impl Init<'_> {
 
         let ranges: Vec<descent::Range> = knobs.iter().map(Knob::range).collect();
         let choice = descent::cheapest(&ranges, &mut cost_of);
-        for (knob, index) in Search::of(block, Some(&choice)).iter().zip(choice) {
-            knob.warn(self, index);
-        }
+        let knobs = Search::of(block, Some(&choice));
 
         self.is_searched = true;
         let outcome = block.init(self);
         self.is_searched = false;
+
+        let needs_more = outcome.is_err() || !self.has_ample_snr();
+        for (knob, index) in knobs.iter().zip(choice) {
+            knob.warn(self, needs_more.then_some(index));
+        }
         outcome
     }
 }
 
 impl Init<'_> {
+    /// Whether the error rate is under 1e-25, the least that a simulation shows.
+    fn has_ample_snr(&self) -> bool {
+        const SIGMAS: f64 = 10.4;
+        let power = self.sampling().map(|sampling| sampling.symbol_power);
+        let levels = power.map(level_count_of).or(self.levels()).unwrap_or(2) as f64;
+        self.snr_db() > power_decibels(SIGMAS * SIGMAS * (levels * levels - 1.0) / 3.0)
+    }
+
     /// The rows that a search's trials need. A longer tail costs time, and does not change which setting is best.
     fn rows_for_trials(&self) -> usize {
         const TAIL_UI: f64 = 512.0;
@@ -103,13 +115,16 @@ impl Knob {
         }
     }
 
-    fn warn(&self, init: &mut Init, index: usize) {
+    /// `index` is that of its value, if the link could use a better one.
+    fn warn(&self, init: &mut Init, index: Option<usize>) {
         let outside = init.place;
         init.place = outside.joined(self.place);
         if self.was_set {
             init.warn_of_unused_value(&self.name);
         }
-        if let [lowest, _, .., highest] = self.values[..] {
+        if let [lowest, _, .., highest] = self.values[..]
+            && let Some(index) = index
+        {
             init.warn_if_at_limit(&self.name, self.values[index], lowest..=highest);
         }
         init.place = outside;

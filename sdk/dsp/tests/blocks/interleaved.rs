@@ -158,3 +158,13 @@ fn a_table_or_a_count_that_does_not_fit_is_named() {
         assert!(error.unwrap().to_string().contains(cause), "{cause}");
     }
 }
+
+/// Four independent draws have a variance with three degrees of freedom, whose decibels have a sigma of 4.2.
+#[test]
+fn the_mismatch_of_few_lanes_differs_from_chip_to_chip() {
+    let of_seed = |seed: u32| sndr_db(&format!("(lanes 4) (skew_rms 0.01) (seed {seed})"), 8.0, 0);
+    let all: Vec<f64> = (0..200).map(of_seed).collect();
+    let mean = all.iter().sum::<f64>() / 200.0;
+    let variance = all.iter().map(|db| (db - mean).powi(2)).sum::<f64>() / 199.0;
+    assert!((variance.sqrt() - 4.2).abs() < 0.8, "{}", variance.sqrt());
+}

@@ -30,6 +30,8 @@ pub enum Convention {
     TapsBeforeNoise,
     /// Those taps, as a receiver that declares the transmitter's noise takes them.
     PartnerTaps,
+    /// A transmitter's level mismatch.
+    LevelMismatch,
     /// A sampler's random jitter, in UI.
     SamplerRj,
     /// The uniform jitter beside that.
@@ -95,6 +97,7 @@ const TABLE: &[Row] = {
             .beside(&["sndr_db"]),
         output(TapsBeforeNoise, Named("ffe_taps")).beside(&["sndr_db"]),
         input(PartnerTaps, Named("ffe_taps")).beside(&["sndr_db"]),
+        input(LevelMismatch, Named("r_lm")),
         // An author may hide the other parameters of a part, so the name that the stock blocks give it counts too.
         input(SamplerRj, PathEnds("sampler.rj")),
         input(SamplerRj, PathEnds(".rj"))

@@ -1,7 +1,7 @@
 //! Whether the eye that Init promises is the one that GetWave gives once it has settled.
 
 use ami_format::ami::Role;
-use ami_format::ami::conventions::{Conventions, NOISELESS_SNDR};
+use ami_format::ami::conventions::{Convention, Conventions, NOISELESS_SNDR};
 
 use super::bench::Bench;
 use super::report::{Finding, fail, pass, skip, warn};
@@ -122,9 +122,12 @@ fn added_noise(bench: &Bench) -> Result<Option<f64>, Error> {
 /// No transmitter adds to the wave here the noise that a receiver declares for it.
 fn without_partner_noise<'a>(bench: &Bench<'a>) -> Bench<'a> {
     let conventions = Conventions::of(&bench.model.ami);
-    let noiseless = conventions.partner_noise().map(|[_, sndr]| {
-        let setting = (sndr.into(), NOISELESS_SNDR.into());
-        bench.exploring([&bench.explored[..], &[setting]].concat())
+    let noiseless = conventions.partner_noise().map(|[taps, sndr]| {
+        let mut settings = bench.explored.clone();
+        settings.push((sndr.into(), NOISELESS_SNDR.into()));
+        let r_lm = conventions.beside(taps, Convention::LevelMismatch);
+        settings.extend(r_lm.map(|path| (path.into(), "1".into())));
+        bench.exploring(settings)
     });
     let noiseless = noiseless.filter(|bench| bench.input().is_ok());
     noiseless.unwrap_or_else(|| bench.clone())

@@ -31,8 +31,13 @@ impl Terminal {
         let Some([taps, sndr]) = conventions.partner_noise() else {
             return Ok(());
         };
+        let r_lm = conventions.beside(taps, Convention::LevelMismatch);
         if let Some(noise) = self.side.partner.clone() {
-            for (path, text) in [(taps, noise.ffe_taps), (sndr, noise.sndr_db)] {
+            let mismatch = r_lm.map(|path| (path, noise.r_lm));
+            for (path, text) in [(taps, noise.ffe_taps), (sndr, noise.sndr_db)]
+                .into_iter()
+                .chain(mismatch)
+            {
                 if self.tell(path, text) {
                     self.side.notes.push(format!(
                         "{} declares the transmitter's noise, so its {path} is set to the transmitter's; set that one in another simulator",
@@ -41,8 +46,10 @@ impl Terminal {
                 }
             }
         } else if tx.caller.is_none() {
-            // An ideal transmitter has no FFE.
-            self.tell(taps, "1".into());
+            // An ideal transmitter has no FFE, and even levels.
+            for path in [taps].into_iter().chain(r_lm) {
+                self.tell(path, "1".into());
+            }
         }
         Ok(())
     }
@@ -82,7 +89,15 @@ impl PartnerNoise {
         } else {
             Some(NOISELESS_SNDR.into())
         };
+        let mismatch = conventions.paths(Convention::LevelMismatch).next();
+        let r_lm = mismatch
+            .and_then(|path| side.input(path))
+            .unwrap_or("1".into());
         let both = sndr_db.zip(log.value(taps).map(String::from));
-        Ok(both.map(|(sndr_db, ffe_taps)| Self { sndr_db, ffe_taps }))
+        Ok(both.map(|(sndr_db, ffe_taps)| Self {
+            sndr_db,
+            ffe_taps,
+            r_lm,
+        }))
     }
 }

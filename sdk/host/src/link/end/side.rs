@@ -44,6 +44,7 @@ pub(crate) struct SuppliedClock {
 pub(crate) struct PartnerNoise {
     pub sndr_db: String,
     pub ffe_taps: String,
+    pub r_lm: String,
 }
 
 #[derive(Clone)]
