@@ -1,7 +1,7 @@
 //! The saturating amplifier.
 
 use super::mode::Switch;
-use super::tables::{Corner, Folder, SaturationTables};
+use super::tables::{SaturationTables, TableFiles};
 use crate::context::{Block, CloneAndDebug, Init, Params, Result, Stream, Watched, Written, bail};
 use crate::kernel::{limit, map_samples};
 use crate::parts::PiecewiseLinear;
@@ -36,8 +36,9 @@ pub struct Saturator<T: SaturationTables = ()> {
     #[ami(default = [(-1.0, -1.0), (1.0, 1.0)], labels = ["vin", "vout"], hide = Self::IS_FITTED)]
     pub table: Vec<(f64, f64)>,
     /// The process corner.
-    corner: Corner<T>,
-    folder: Folder<T>,
+    #[ami(constant, corner = ["typ", "slow", "fast"], hide = !TableFiles::<T>::HAS_CORNERS)]
+    corner: String,
+    files: TableFiles<T>,
     #[ami(skip)]
     lines: PiecewiseLinear,
     written: Written,
@@ -61,7 +62,7 @@ impl<T: SaturationTables> Block for Saturator<T> {
     fn init(&mut self, init: &mut Init) -> Result<()> {
         const SMALL: f64 = 1e-6;
         if Self::IS_FITTED {
-            let rows = self.corner.rows(&self.folder, init)?;
+            let rows = self.files.rows(&self.corner, init)?;
             let rows: Vec<(f64, f64)> = rows.into_iter().map(Into::into).collect();
             self.lines.set(&rows);
         } else {

@@ -2,7 +2,7 @@
 
 use super::ctle_choice::{choose_setting, peak_distortion};
 use super::mode::{FirstMode, Mode};
-use super::tables::{Corner, CtleTables, Folder};
+use super::tables::{CtleTables, TableFiles};
 use crate::context::{
     Block, CloneAndDebug, Error, InUse, Init, Params, Pulse, Result, Search, Start, Stream,
     Tunable, Watched, Written, bail,
@@ -32,8 +32,9 @@ pub struct TableCtle<T: CtleTables, A: BoostRule = ()> {
     #[ami(constant, range = 0..=64)]
     pub dfe_taps: u16,
     /// The process corner.
-    corner: Corner<T>,
-    folder: Folder<T>,
+    #[ami(constant, corner = ["typ", "slow", "fast"], hide = !TableFiles::<T>::HAS_CORNERS)]
+    corner: String,
+    files: TableFiles<T>,
     /// The loop that moves the setting during GetWave.
     pub rule: A,
     /// For a control function: true holds the setting against that loop, whatever the mode.
@@ -115,7 +116,7 @@ impl<T: CtleTables, A: BoostRule> Block for TableCtle<T, A> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        let rows = self.corner.rows(&self.folder, init)?;
+        let rows = self.files.rows(&self.corner, init)?;
         self.rows = Rows(rows.iter().map(OwnedTransfer::from).collect());
         let first = self.first_row();
         let timing = init.timing;

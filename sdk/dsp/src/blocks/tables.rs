@@ -1,15 +1,12 @@
 //! The tables behind a block: which corner the simulator asks for, and where its table is.
 
-use ami_format::ReadError;
-use ami_format::ami::Usage;
-use ami_format::ami::reserved::Name;
 use std::marker::PhantomData;
 use std::path::Path;
 
+use ami_format::ReadError;
 use ami_format::fitted::{self, Filter};
-use ami_format::params::{Declare, Field, Node, Reader, Sink};
 
-use crate::context::{CloneAndDebug, Error, Init, Result, bail};
+use crate::context::{CloneAndDebug, Error, Init, Params, Result, bail};
 use crate::parts::Transfer;
 
 const CORNERS: [&str; 3] = ["typ", "slow", "fast"];
@@ -98,95 +95,35 @@ pub fn curve_in(folder: &str, file: &str) -> Result<Vec<[f64; 2]>> {
     read_in(folder, file, fitted::read_curve)
 }
 
-/// A parameter of format Corner, which a model with one table does not show.
-#[derive(CloneAndDebug)]
-pub(super) struct Corner<T> {
-    index: usize,
-    tables: PhantomData<fn() -> T>,
-}
-
 /// Supporting_Files and DLL_Path, which a model with its tables compiled in does not show.
-#[derive(CloneAndDebug)]
-pub(super) struct Folder<T> {
-    path: String,
+#[derive(CloneAndDebug, Params)]
+pub(super) struct TableFiles<T: Tables> {
+    #[ami(reserved = Supporting_Files, default = Self::names(), hide = Self::ARE_COMPILED_IN)]
+    names: Vec<String>,
+    #[ami(reserved = DLL_Path, hide = Self::ARE_COMPILED_IN)]
+    folder: String,
+    #[ami(skip)]
     tables: PhantomData<fn() -> T>,
 }
 
-impl<T: Tables> Corner<T> {
-    pub(super) fn rows(&self, folder: &Folder<T>, init: &mut Init) -> Result<Vec<T::Row>> {
-        if !T::HAS_CORNER[self.index] {
+impl<T: Tables> TableFiles<T> {
+    const ARE_COMPILED_IN: bool = T::SUPPORTING_FILES.is_empty();
+    pub(super) const HAS_CORNERS: bool = T::HAS_CORNER[1] || T::HAS_CORNER[2];
+
+    /// Even a hidden table needs a row.
+    fn names() -> Vec<String> {
+        let rows = T::SUPPORTING_FILES.iter().map(|&name| name.into());
+        rows.chain(Self::ARE_COMPILED_IN.then(String::new))
+            .collect()
+    }
+
+    pub(super) fn rows(&self, corner: &str, init: &mut Init) -> Result<Vec<T::Row>> {
+        let index = CORNERS.iter().position(|name| *name == corner).unwrap_or(0);
+        if !T::HAS_CORNER[index] {
             init.warn(format_args!(
-                "there are no data for the {} corner, so the typical ones are used",
-                CORNERS[self.index]
+                "there are no data for the {corner} corner, so the typical ones are used"
             ));
         }
-        T::rows(self.index, &folder.path)
-    }
-}
-
-impl<T: Tables> Field for Corner<T> {
-    fn declare() -> Node {
-        let corner = Declare::<String>::field("").corner(CORNERS).constant();
-        let has_corners = T::HAS_CORNER[1..].contains(&true);
-        corner.hide_if(!has_corners).finish()
-    }
-
-    fn read(reader: &mut Reader) -> Self {
-        let name = String::read(reader);
-        let index = CORNERS.iter().position(|corner| *corner == name);
-        Self {
-            index: index.unwrap_or(0),
-            tables: PhantomData,
-        }
-    }
-
-    fn write(&self, sink: &mut dyn Sink) {
-        if sink.leaf() {
-            sink.string(CORNERS[self.index]);
-        }
-    }
-}
-
-impl<T: Tables> Field for Folder<T> {
-    fn declare() -> Node {
-        if T::SUPPORTING_FILES.is_empty() {
-            return <()>::declare();
-        }
-
-        let names: Vec<String> = T::SUPPORTING_FILES
-            .iter()
-            .map(|name| (*name).into())
-            .collect();
-        let files = Declare::<Vec<String>>::field("")
-            .reserved(Name::Supporting_Files.text(), Usage::Info)
-            .default(names);
-        Node::branch(
-            "",
-            vec![
-                files.finish(),
-                Declare::<String>::field("")
-                    .reserved(Name::DLL_Path.text(), Usage::In)
-                    .finish(),
-            ],
-        )
-    }
-
-    fn read(reader: &mut Reader) -> Self {
-        let mut path = String::new();
-        if !T::SUPPORTING_FILES.is_empty() {
-            let _names = Vec::<String>::read(reader);
-            path = String::read(reader);
-        }
-        Self {
-            path,
-            tables: PhantomData,
-        }
-    }
-
-    fn write(&self, sink: &mut dyn Sink) {
-        if !T::SUPPORTING_FILES.is_empty() {
-            Vec::<String>::new().write(sink);
-            self.path.write(sink);
-        }
+        T::rows(index, &self.folder)
     }
 }

@@ -67,20 +67,8 @@ impl<B: Block> Member<B> {
         search.place.leave();
     }
 
-    pub fn chosen_levels(block: &B) -> Option<usize> {
-        block.chosen_levels()
-    }
-
-    pub fn full_scale(block: &B) -> Option<f64> {
-        block.full_scale()
-    }
-
-    pub fn settling_ui(block: &B) -> u32 {
-        block.settling_ui()
-    }
-
-    pub fn reports_ticks(block: &B) -> bool {
-        block.reports_ticks()
+    pub fn as_block(block: &B) -> Option<&B> {
+        Some(block)
     }
 }
 
@@ -125,20 +113,9 @@ pub trait NoBlock<T> {
 
     fn tune(_: &mut T, _: &str, _: &mut Search) {}
 
-    fn chosen_levels(_: &T) -> Option<usize> {
+    /// Any block would do for the type.
+    fn as_block(_: &T) -> Option<&crate::blocks::Vga> {
         None
-    }
-
-    fn full_scale(_: &T) -> Option<f64> {
-        None
-    }
-
-    fn settling_ui(_: &T) -> u32 {
-        0
-    }
-
-    fn reports_ticks(_: &T) -> bool {
-        false
     }
 }
 

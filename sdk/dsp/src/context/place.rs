@@ -33,9 +33,7 @@ impl Place {
     pub(crate) fn leave(&mut self) {
         self.depth -= 1;
     }
-}
 
-impl Place {
     /// The dotted path of a block that lies here.
     pub fn path_of(self, block: &str) -> String {
         self.names

@@ -19,15 +19,12 @@ pub(crate) fn step(impulse: &[f64], timing: Timing) -> Vec<f64> {
 
 /// Linear interpolation, with zeros outside the samples.
 pub(crate) fn interpolate(samples: &[f64], position: f64) -> f64 {
-    let left = position.floor();
-    let sample = |index: f64| {
-        if index >= 0.0 {
-            samples.get(index as usize).copied().unwrap_or(0.0)
-        } else {
-            0.0
-        }
-    };
-    sample(left) + (position - left) * (sample(left + 1.0) - sample(left))
+    // A conversion is quicker than `floor`, and rounds down from 0 on.
+    let shifted = (position + 1.0).max(0.0);
+    let right = shifted as usize;
+    let sample = |index: usize| samples.get(index).copied().unwrap_or(0.0);
+    let left = sample(right.wrapping_sub(1));
+    left + (shifted - right as f64) * (sample(right) - left)
 }
 
 impl Pulse {

@@ -1,6 +1,6 @@
 //! Responses sampled once a UI, and the correlation of what disturbs them.
 
-use crate::context::{Impulse, Timing, step};
+use crate::context::{Impulse, Timing, interpolate, step};
 
 /// The phases of a UI at which an aggressor is tried.
 const PHASES: usize = 8;
@@ -21,22 +21,7 @@ impl Step {
     }
 
     fn at(&self, position: f64) -> f64 {
-        let after = (position + 1.0) as usize;
-        let sample = |index: usize| {
-            self.samples
-                .get(index)
-                .or(self.samples.last())
-                .copied()
-                .unwrap_or(0.0)
-        };
-        match after {
-            _ if position <= -1.0 => 0.0,
-            0 => (position + 1.0) * sample(0),
-            _ => {
-                sample(after - 1)
-                    + (position + 1.0 - after as f64) * (sample(after) - sample(after - 1))
-            }
-        }
+        interpolate(&self.samples, position.min(self.samples.len() as f64 - 1.0))
     }
 
     /// The pulse response through `position`, and the index of the cursor there.

@@ -2,8 +2,7 @@
 
 use super::descent;
 
-use crate::context::{Block, Init, Knob, Result, Search, level_count_of};
-use crate::kernel::power_decibels;
+use crate::context::{Block, Init, Knob, Result, Search};
 
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be copied for a search",
@@ -60,21 +59,11 @@ impl Init<'_> {
         let outcome = block.init(self);
         self.is_searched = false;
 
-        let needs_more = outcome.is_err() || !self.has_ample_snr();
+        let needs_more = outcome.is_err() || !self.has_ample_margin();
         for (knob, index) in knobs.iter().zip(choice) {
             knob.warn(self, needs_more.then_some(index));
         }
         outcome
-    }
-}
-
-impl Init<'_> {
-    /// Whether the error rate is under 1e-25, the least that a simulation shows.
-    fn has_ample_snr(&self) -> bool {
-        const SIGMAS: f64 = 10.4;
-        let power = self.sampling().map(|sampling| sampling.symbol_power);
-        let levels = power.map(level_count_of).or(self.levels()).unwrap_or(2) as f64;
-        self.snr_db() > power_decibels(SIGMAS * SIGMAS * (levels * levels - 1.0) / 3.0)
     }
 
     /// The rows that a search's trials need. A longer tail costs time, and does not change which setting is best.

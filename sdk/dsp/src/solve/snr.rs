@@ -1,7 +1,7 @@
 //! The SNR that Init's responses promise.
 
 use super::cursors::{Step, disturbance, dot};
-use crate::context::{Init, Sampling, symbol_power};
+use crate::context::{Init, Sampling, level_count_of, symbol_power};
 use crate::kernel::power_decibels;
 
 impl Init<'_> {
@@ -9,11 +9,21 @@ impl Init<'_> {
     pub fn snr_db(&self) -> f64 {
         let current = self.sampling().filter(|sampling| sampling.is_current);
         let known = current.and_then(|sampling| sampling.snr);
-        let snr = known.unwrap_or_else(|| self.snr_of_responses());
-        power_decibels(snr.max(1e-12))
+        power_decibels(known.unwrap_or_else(|| self.at_slicer().snr()).max(1e-12))
     }
 
-    fn snr_of_responses(&self) -> f64 {
+    /// Whether the error rate is under 1e-25, the least that a simulation shows: with the ISI as noise, or at its worst.
+    pub(super) fn has_ample_margin(&self) -> bool {
+        const SIGMAS: f64 = 10.4;
+        let signal = self.at_slicer();
+        let levels = level_count_of(signal.power).max(2) as f64;
+        let half_gap = signal.cursor / (levels - 1.0) / 2.0;
+        let worst_isi: f64 = signal.isi.iter().map(|volts| volts.abs() / 2.0).sum();
+        half_gap > SIGMAS * signal.error_power().sqrt()
+            || half_gap > worst_isi + SIGMAS * signal.noise_power.sqrt()
+    }
+
+    fn at_slicer(&self) -> Signal {
         let unsampled = || {
             let power = symbol_power(self.levels().unwrap_or(2));
             Sampling::new(self.impulse.pulse().peak(), power)
@@ -28,9 +38,30 @@ impl Init<'_> {
             main = (0..cursors.len()).max_by(by_size).unwrap_or(main);
         }
 
-        let power = sampling.symbol_power;
-        let signal = power * std::mem::take(&mut cursors[main]).powi(2);
-        let error = power * dot(&cursors, &cursors) + disturbance(&self.impulse, power, 1)[0];
-        signal / error.max(1e-12 * signal).max(f64::MIN_POSITIVE)
+        Signal {
+            cursor: std::mem::take(&mut cursors[main]).abs(),
+            isi: cursors,
+            power: sampling.symbol_power,
+            noise_power: disturbance(&self.impulse, sampling.symbol_power, 1)[0],
+        }
+    }
+}
+
+struct Signal {
+    cursor: f64,
+    isi: Vec<f64>,
+    /// Of the symbols.
+    power: f64,
+    noise_power: f64,
+}
+
+impl Signal {
+    fn error_power(&self) -> f64 {
+        self.power * dot(&self.isi, &self.isi) + self.noise_power
+    }
+
+    fn snr(&self) -> f64 {
+        let signal = self.power * self.cursor * self.cursor;
+        signal / self.error_power().max(1e-12 * signal + f64::MIN_POSITIVE)
     }
 }

@@ -57,7 +57,7 @@ fn an_authors_blocks_are_searched_by_the_authors_cost() {
     );
 }
 
-#[derive(Debug, Params, Chain)]
+#[derive(Clone, Debug, Params, Chain)]
 struct TwoCtles {
     #[ami(with(included(default = false)))]
     noise: PadNoise,
@@ -71,13 +71,7 @@ struct TwoCtles {
 #[derive(Debug, Params, Chain)]
 #[ami(search)]
 struct Searched {
-    #[ami(with(included(default = false)))]
-    noise: PadNoise,
-    #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0), peaking_frequency(default = 5e9)))]
-    low: Ctle,
-    #[ami(with(peaking_db(range = 0.0..=12.0, increment = 1.0)))]
-    high: Ctle,
-    dfe: Dfe<1>,
+    both: TwoCtles,
 }
 
 fn snr_db<B: Block + Params>(settings: &str, impulse: &[f64]) -> (f64, B) {
@@ -107,7 +101,7 @@ fn two_equalisers_together_come_near_the_best_of_all_their_settings() {
         };
         let (best, found) = (
             (0..169).map(fixed).fold(f64::MIN, f64::max),
-            snr_db::<Searched>(&noise, &impulse).0,
+            snr_db::<Searched>(&format!("(both {noise})"), &impulse).0,
         );
         assert!(found > best - 0.5 && found <= best, "{found} of {best}");
     }

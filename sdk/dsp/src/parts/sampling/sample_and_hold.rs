@@ -8,7 +8,7 @@ use super::instants::{Instants, TimeScale};
 use super::sample_loop::{NextUi, SampleLoop, Timebase};
 use super::sampler::{Sampler, Window};
 use crate::context::{Result, Stream, Symbol, Timing};
-use crate::kernel::{FRACTION_BITS, ONE_SAMPLE, PIECE, Step, first_non_finite, hold_steps, level};
+use crate::kernel::{FRACTION_BITS, ONE_SAMPLE, Step, first_non_finite, hold_steps, level};
 
 /// Takes one sample a UI, replaces the wave by a value that is held for that UI, and reports the ticks.
 ///
@@ -82,61 +82,28 @@ impl SampleLoop for SampleAndHold {
         self.instants.skip(ui);
     }
 
+    /// Does the work of each UI on the untouched input, and then replaces that.
     #[inline(always)]
-    fn run_on(
+    fn run_piece(
         &mut self,
         mut latches: Option<&mut VecDeque<f64>>,
         sampler: &mut impl Sampler,
-        wave: &mut [f64],
+        piece: &mut [f64],
+        position: u64,
         stream: &mut Stream,
-        mut each_symbol: impl FnMut(&Symbol, &mut Symbol) -> NextUi,
+        each_symbol: &mut impl FnMut(&Symbol, &mut Symbol) -> NextUi,
     ) {
         assert!(
-            !self.steps.is_empty(),
+            !self.symbols.is_empty(),
             "the SampleAndHold was not started; make it with `new` in `init`"
         );
-        let mut position = stream.position();
-
-        for piece in wave.chunks_mut(PIECE) {
-            let scale = TimeScale::new(position, stream.timing());
-            let first_output = self.previous.sample;
-            let count = self.decide(
-                latches.as_deref_mut(),
-                sampler,
-                piece,
-                scale,
-                stream.records_symbols(),
-                &mut each_symbol,
-            );
-
-            self.finish(piece, count, first_output, scale, stream);
-            position += piece.len() as u64;
-        }
-    }
-}
-
-impl SampleAndHold {
-    /// From a change of the output to its tick.
-    #[inline(always)]
-    fn half_hold(&self) -> i64 {
-        self.instants.period / 2 + (1 << (FRACTION_BITS - 1))
-    }
-
-    /// Does the work of each UI on the untouched input, and gives the number of symbols.
-    #[inline(always)]
-    fn decide(
-        &mut self,
-        mut latches: Option<&mut VecDeque<f64>>,
-        sampler: &mut impl Sampler,
-        piece: &[f64],
-        scale: TimeScale,
-        records: bool,
-        each_symbol: &mut impl FnMut(&Symbol, &mut Symbol) -> NextUi,
-    ) -> usize {
+        let scale = TimeScale::new(position, stream.timing());
+        let records = stream.records_symbols();
         let mut instants = self.instants;
         let mut previous = self.previous;
         let horizon = instants.horizon(piece);
-        let half_hold = self.half_hold();
+        // From a change of the output to its tick.
+        let half_hold = instants.period / 2 + (1 << (FRACTION_BITS - 1));
         let mut count = 0;
 
         for (step, record) in self.steps.iter_mut().zip(&mut self.symbols) {
@@ -165,20 +132,9 @@ impl SampleAndHold {
         }
 
         self.instants = instants;
-        self.previous = previous;
-        count
-    }
-
-    fn finish(
-        &mut self,
-        piece: &mut [f64],
-        count: usize,
-        first_output: f64,
-        scale: TimeScale,
-        stream: &mut Stream,
-    ) {
+        let first_output = std::mem::replace(&mut self.previous, previous).sample;
         for step in self.steps[..count].iter().filter(|_| !self.is_silent) {
-            stream.tick(scale.seconds(step.instant + self.half_hold()));
+            stream.tick(scale.seconds(step.instant + half_hold));
         }
         stream.record_all(&self.symbols[..count]);
 

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::aperture::Aperture;
 use super::sampler::Sampler;
 use crate::context::{Result, Stream, Symbol, Timing};
+use crate::kernel::PIECE;
 
 /// What a receiver does after one symbol.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -74,12 +75,31 @@ pub trait SampleLoop: Default {
     }
 
     /// As [`run`](Self::run), at the [`latches`](super::ForwardedClock::latches) of a strobe if there are any.
+    #[inline(always)]
     fn run_on(
         &mut self,
-        latches: Option<&mut VecDeque<f64>>,
+        mut latches: Option<&mut VecDeque<f64>>,
         sampler: &mut impl Sampler,
         wave: &mut [f64],
         stream: &mut Stream,
-        each_symbol: impl FnMut(&Symbol, &mut Symbol) -> NextUi,
+        mut each_symbol: impl FnMut(&Symbol, &mut Symbol) -> NextUi,
+    ) {
+        let positions = (stream.position()..).step_by(PIECE);
+        for (piece, position) in wave.chunks_mut(PIECE).zip(positions) {
+            let latches = latches.as_deref_mut();
+            self.run_piece(latches, sampler, piece, position, stream, &mut each_symbol);
+        }
+    }
+
+    /// The same for as many samples as it has room for, from `position`.
+    #[doc(hidden)]
+    fn run_piece(
+        &mut self,
+        latches: Option<&mut VecDeque<f64>>,
+        sampler: &mut impl Sampler,
+        piece: &mut [f64],
+        position: u64,
+        stream: &mut Stream,
+        each_symbol: &mut impl FnMut(&Symbol, &mut Symbol) -> NextUi,
     );
 }

@@ -7,7 +7,7 @@ use super::instants::{Instants, TimeScale};
 use super::sample_loop::{NextUi, SampleLoop, Timebase};
 use super::sampler::Sampler;
 use crate::context::{Result, Stream, Symbol, Timing};
-use crate::kernel::{ONE_SAMPLE, PIECE, Staircase, Step, nearest_integer};
+use crate::kernel::{ONE_SAMPLE, Staircase, Step, nearest_integer};
 
 /// Samples the edge and the data of each UI, subtracts a DFE's feedback from the wave, and reports the ticks.
 ///
@@ -105,58 +105,23 @@ impl SampleLoop for SummingNode {
         self.state.instants.skip(ui);
     }
 
-    #[inline(always)]
-    fn run_on(
-        &mut self,
-        mut latches: Option<&mut VecDeque<f64>>,
-        sampler: &mut impl Sampler,
-        wave: &mut [f64],
-        stream: &mut Stream,
-        mut each_symbol: impl FnMut(&Symbol, &mut Symbol) -> NextUi,
-    ) {
-        assert!(
-            !self.ticks.is_empty(),
-            "the SummingNode was not started; make it with `new` in `init`"
-        );
-        let mut position = stream.position();
-
-        for piece in wave.chunks_mut(PIECE) {
-            let scale = TimeScale::new(position, stream.timing());
-            let count = self.run_piece(
-                latches.as_deref_mut(),
-                sampler,
-                piece,
-                scale,
-                stream.records_symbols(),
-                &mut each_symbol,
-            );
-
-            if !self.is_silent {
-                stream.tick_all(&self.ticks[..count]);
-            }
-            stream.record_all(&self.symbols[..count]);
-            position += piece.len() as u64;
-        }
-    }
-}
-
-impl SummingNode {
-    /// Leaves the wave as it is, which is faster for a clock that has no feedback.
-    pub fn only_watch(&mut self) {
-        self.only_watches = true;
-    }
-
-    /// Does the work of each UI on the untouched input, and corrects the samples behind it. Gives the number of symbols.
+    /// Does the work of each UI on the untouched input, and corrects the samples behind it.
     #[inline(always)]
     fn run_piece(
         &mut self,
         mut latches: Option<&mut VecDeque<f64>>,
         sampler: &mut impl Sampler,
         piece: &mut [f64],
-        scale: TimeScale,
-        records: bool,
+        position: u64,
+        stream: &mut Stream,
         each_symbol: &mut impl FnMut(&Symbol, &mut Symbol) -> NextUi,
-    ) -> usize {
+    ) {
+        assert!(
+            !self.symbols.is_empty(),
+            "the SummingNode was not started; make it with `new` in `init`"
+        );
+        let scale = TimeScale::new(position, stream.timing());
+        let records = stream.records_symbols();
         let mut state = self.state;
         let mut correction = Staircase::new(state.earlier_feedback);
         let horizon = state.instants.horizon(piece);
@@ -223,6 +188,16 @@ impl SummingNode {
 
         state.instants.leave(piece);
         self.state = state;
-        count
+        if !self.is_silent {
+            stream.tick_all(&self.ticks[..count]);
+        }
+        stream.record_all(&self.symbols[..count]);
+    }
+}
+
+impl SummingNode {
+    /// Leaves the wave as it is, which is faster for a clock that has no feedback.
+    pub fn only_watch(&mut self) {
+        self.only_watches = true;
     }
 }

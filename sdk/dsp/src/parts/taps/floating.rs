@@ -42,7 +42,9 @@ pub struct FloatingFfe<const GROUPS: usize, const TAPS: usize> {
 )]
 pub trait FloatingTaps: Field {
     /// How many DFE taps there are, their span and their limit.
-    fn reach(&self) -> Reach;
+    fn reach(&self) -> Reach {
+        Reach::default()
+    }
 
     /// The same for groups of FFE taps.
     fn groups(&self) -> Groups {
@@ -54,10 +56,6 @@ pub trait FloatingTaps: Field {
 }
 
 impl FloatingTaps for () {
-    fn reach(&self) -> Reach {
-        Reach::default()
-    }
-
     fn rows(&mut self) -> Option<&mut Vec<(i32, f64)>> {
         None
     }
@@ -78,10 +76,6 @@ impl<const N: usize> FloatingTaps for Floating<N> {
 }
 
 impl<const GROUPS: usize, const TAPS: usize> FloatingTaps for FloatingFfe<GROUPS, TAPS> {
-    fn reach(&self) -> Reach {
-        Reach::default()
-    }
-
     fn groups(&self) -> Groups {
         const {
             assert!(
