@@ -134,10 +134,11 @@ fn the_readme_has_the_receivers_own_file() {
 
 #[test]
 fn the_readmes_receiver_runs_a_million_symbols_on_a_28_db_line() {
-    let run = link()
-        .channel(Channel::lossy_line(28.0))
-        .symbols(1_000_000)
-        .run()
-        .unwrap();
-    assert!(run.errors == 0 && run.warnings.is_empty(), "{run:#?}");
+    let run = |link: Link| {
+        let line = link.channel(Channel::lossy_line(28.0));
+        line.symbols(1_000_000).run().unwrap()
+    };
+    let alone = run(Link::new(RATE).rx(Device::kit(kit("rx_200g"))));
+    assert!(alone.errors == 0 && alone.warnings.is_empty(), "{alone:#?}");
+    assert_eq!(run(link().samples_per_ui(32)).errors, 0);
 }

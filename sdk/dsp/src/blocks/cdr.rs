@@ -155,8 +155,16 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
         self.mode == Mode::Adapt && !self.frozen && !Self::IS_FORWARDED
     }
 
-    /// Has the clock sample `time_ui` after the start of the current samples, and `drift_ui` later in each UI.
+    /// When a clock that its loop does not move next samples, in UI after the start of the current samples.
+    pub fn fixed_time_ui(&self) -> Option<f64> {
+        (!self.is_running()).then(|| self.node.next_ui())
+    }
+
+    /// Has the clock, if it is running, sample `time_ui` after the start of the current samples, and `drift_ui` later in each UI.
     pub fn jump(&mut self, time_ui: f64, drift_ui: f64, stream: &Stream) -> Result<()> {
+        if !self.is_running() {
+            return Ok(());
+        }
         let skip_ui = self
             .interpolator
             .jump(self.node.next_ui(), time_ui, stream)?;
@@ -364,9 +372,7 @@ impl<P: Parts> Cdr<P> {
                 self.slicer.symbol_power(),
             );
             self.expect(lock_point);
-            if is_running {
-                self.jump(time_ui, drift_ui, stream)?;
-            }
+            self.jump(time_ui, drift_ui, stream)?;
         }
         let pulse = self.lock.estimate().map(|estimate| estimate.pulse());
         Ok(pulse.map_or(NewTaps::None, |pulse| NewTaps::From { pulse, main }))

@@ -32,6 +32,8 @@ pub struct ChannelEstimate {
     pub(super) fit: LeastSquares,
     postcursors: usize,
     pulse: Pulse,
+    /// For a clock that cannot move, when it next samples, as in [`time_of`](Self::time_of). A design then keeps that phase.
+    pub fixed_time_ui: Option<f64>,
 }
 
 impl ChannelEstimate {
@@ -57,9 +59,7 @@ impl ChannelEstimate {
         let later_ui = (time_ui - self.time_of(peak) + 0.5).rem_euclid(1.0) - 0.5;
         peak + later_ui * PHASES as f64
     }
-}
 
-impl ChannelEstimate {
     /// For captures of `length_ui`, and a receiver with so many `taps` in all.
     pub(crate) fn new(timing: Timing, length_ui: usize, levels: usize, taps: usize) -> Self {
         let most_symbols = length_ui + length_ui / 32;
@@ -80,6 +80,7 @@ impl ChannelEstimate {
             fit: LeastSquares::new(cursors.max(blind::COLUMNS)),
             postcursors,
             pulse: Pulse::of_zeros(cursors * PHASES, PHASES as f64),
+            fixed_time_ui: None,
         }
     }
 

@@ -188,6 +188,9 @@ impl ChannelEstimate {
         eighths: RangeInclusive<i32>,
         mut error_at: impl FnMut(&mut Self, f64) -> Option<f64>,
     ) -> Option<f64> {
+        if let Some(time_ui) = self.fixed_time_ui {
+            return Some(self.position_at(time_ui));
+        }
         let mut least_error = f64::INFINITY;
         let mut try_at = |best: Option<f64>, eighths: f64| {
             let position = self.eighths_from_peak(eighths);

@@ -188,11 +188,15 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
     /// Does what Init did, from the wave, if the loops are lost or have settled badly.
     fn recover(&mut self, wave: &[f64], stream: &Stream) -> Result<()> {
         let solves = self.adapts() && self.rate > 0.0;
-        let may_restart = self.cdr.is_running() && !(solves && self.digital.is_starting());
+        let fixed_time_ui = self.cdr.fixed_time_ui();
+        let may_restart = match solves {
+            true => !self.digital.is_starting(),
+            false => self.cdr.is_running(),
+        };
         let (estimate, is_lost) = match self.cdr.lock.listen(wave, stream, may_restart) {
             Some(Reacquisition::Restart(estimate)) => (estimate, true),
             Some(Reacquisition::Review(estimate)) if solves => (estimate, false),
-            Some(Reacquisition::Reset { .. }) => {
+            Some(Reacquisition::Reset { .. }) if fixed_time_ui.is_none() => {
                 self.cdr.filter.forget_frequency();
                 return Ok(());
             }
@@ -202,6 +206,7 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
             return Ok(());
         };
 
+        estimate.fixed_time_ui = fixed_time_ui;
         let noise_power = self.adc.noise_power() + self.jitter_noise;
         self.digital.describe(design);
         let present_snr = estimate
