@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use ami_sdk::{parts::*, prelude::*};
 
-use crate::link::{LINK, Link, bits};
+use crate::link::{LINK, Link, PAM4, bits};
 
 const LONG_TAIL: Link = Link {
     cursors: &[0.5, 0.25, 0.12, 0.05],
@@ -273,4 +273,24 @@ fn a_pam3_dfe_on_a_strobe_decides_every_symbol() {
     assert!(worst_error::<Cdr<Strobed<Pam<3>>>>(link) > 0.3);
     assert!(worst_error::<Dfe<2, Strobed<Pam<3>>>>(link) < 0.15);
     assert!(worst_error::<AdcEqualiser<-1, 2, 1, Strobed<Pam<3>>>>(link) < 0.15);
+}
+
+#[test]
+fn an_adc_on_a_strobe_recovers_from_a_channel_that_init_was_not_told_of() {
+    let told = Link {
+        levels: PAM4,
+        cursors: &[0.2],
+        ..LINK
+    };
+    let real = Link {
+        cursors: &[0.5, 0.3, 0.15],
+        ..told
+    };
+    let [misled, truthful] = [told, real].map(|link| {
+        let mut rx = link.start::<AdcEqualiser<-1, 6, 2, Strobed<Pam4>>>("");
+        rx.run(&real.wave(15_000));
+        rx.block
+    });
+    assert!(misled.cdr.lock.locked && misled.cdr.lock.restarts > 0);
+    assert!(misled.snr_db > truthful.snr_db - 3.0, "{}", misled.snr_db);
 }

@@ -81,9 +81,14 @@ pub fn training(training: &Training) -> Markup {
 
 /// What a model returned last, with numbers cut to the digits that matter.
 fn returned(model: &ModelResult) -> Vec<Row> {
-    let short = |(path, text): &(String, String)| match text.parse::<f64>() {
-        Ok(number) if number.fract() != 0.0 => row(path, Number::rounded(number, 4).to_string()),
-        _ => row(path, text),
+    let rounded = |word: &str| match word.parse::<f64>() {
+        Ok(number) if number.fract() != 0.0 => Number::rounded(number, 4).to_string(),
+        _ => word.into(),
+    };
+    // A table or a distribution is several numbers.
+    let short = |(path, text): &(String, String)| {
+        let words: Vec<String> = text.split(' ').map(rounded).collect();
+        row(path, words.join(" "))
     };
     in_tap_order(model.values.iter().map(short).collect())
 }
