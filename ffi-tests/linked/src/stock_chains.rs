@@ -49,7 +49,13 @@ struct Lanes {
     format: FixedPoint,
 }
 
+#[derive(Parts)]
+struct Signs {
+    rule: SignSign,
+}
+
 chains! {
+    Coded { ctle: TwoGainCtle, filter: LowPass<4>, vga: CodedVga<6> }
     CtleThenAgc { ctle: Ctle, agc: Agc }
     AgcThenCtle { agc: Agc, ctle: Ctle }
     FilterThenAgc { noise: PadNoise, ctle: TwoGainCtle, filter: LowPass<4>, agc: Agc }
@@ -90,6 +96,7 @@ pub const STOCK_CHAINS: &[&[(&str, Exported)]] = receivers! {
         then [Cdr, Dfe<5>, Dfe<5, Strobed>, Dfe<5, Pam4>];
     Plain: [Agc, TwoGainCtle, CtleThenAgc, AgcThenCtle, FilterThenAgc, AgcThenFilter, FilterFirst, Compressing]
         then [AdcEqualiser<-3, 8, 1>, Sequence];
+    Plain: [Coded] then [Dfe<5>, AdcEqualiser<-3, 8, 1, Signs>];
     Plain: [Vga, CtleThenAgc] then [Dfe<3, Rtl>];
     Searched: [CtleThenAgc, FilterThenAgc] then [Dfe<5>, Dfe<5, Pam4>, AdcEqualiser<-3, 8, 1>, Sequence];
 };

@@ -1,6 +1,7 @@
 //! What a chain declares and holds without being asked, and how an author overrides it.
 #![allow(dead_code, reason = "a parameter is read only through the out string")]
 
+use ami_host::{Channel, Device, Link, Part, Simulation};
 use ami_sdk::__private::ami::{AmiFile, VersionChoice};
 use ami_sdk::testing::Harness;
 use ami_sdk::{Exported, parts::*, prelude::*};
@@ -324,4 +325,111 @@ fn the_same_poles_give_one_wave_from_a_file_from_rust_and_from_parameters() -> R
         )?
     );
     Ok(())
+}
+
+fn on_a_short_line(link: Link) -> Simulation {
+    let link = link.channel(Channel::lossy_line(3.0)).samples_per_ui(16);
+    link.symbols(50_000).run().unwrap()
+}
+
+#[test]
+fn the_links_noise_replaces_only_that_of_a_block_at_the_pad() {
+    let at_pad = model!(
+        Rx,
+        struct Own {
+            #[ami(with(density(default = 3e-5, hide)))]
+            noise: PadNoise,
+            filter: LowPass<4>,
+        }
+    );
+    let behind = model!(
+        Rx,
+        struct Own {
+            gain: Vga,
+            #[ami(with(density(default = 3e-5)))]
+            noise: PadNoise,
+            filter: LowPass<4>,
+        }
+    );
+    let snr_db = |rx: Exported, density: f64| {
+        on_a_short_line(Link::new(28e9).rx(rx).noise_density(density)).snr_db
+    };
+    assert!((snr_db(at_pad, 3e-5) - snr_db(at_pad, 0.0)).abs() < 0.2);
+    assert!((snr_db(behind, 3e-5) - snr_db(at_pad, 6e-5)).abs() < 0.2);
+    assert!(snr_db(behind, 3e-5) < snr_db(behind, 0.0) - 1.0);
+}
+
+#[test]
+fn a_transmitters_noise_counts_once_at_a_receiver_without_get_wave() {
+    let tx = model!(
+        Tx,
+        struct Own {
+            #[ami(with(sndr_db(default = 20.0)))]
+            noise: TxNoise,
+        }
+    );
+    let rx = model!(
+        Rx,
+        struct Own {
+            partner: TxNoise,
+            filter: LowPass<4>,
+        }
+    );
+    let [both, init_only] = [Device::from(rx), Device::from(rx).init_only()]
+        .map(|rx| on_a_short_line(Link::new(28e9).tx(tx).rx(rx)).snr_db);
+    assert!((both - init_only).abs() < 0.4, "{both} and {init_only}");
+}
+
+#[test]
+fn the_jitter_at_an_adc_goes_with_jitter_and_not_with_noise() {
+    let rx = model!(
+        Rx,
+        struct Own {
+            filter: LowPass<4>,
+            agc: Agc,
+            dsp: AdcEqualiser<-2, 6, 1>,
+            #[ami(reserved = Rx_Rj, type = UI, default = 0.08)]
+            jitter: f64,
+        }
+    );
+    let link = Link::new(28e9).rx(rx);
+    let [all, quiet, steady] = [
+        link.clone(),
+        link.clone().without(Part::Noise),
+        link.without(Part::Jitter),
+    ]
+    .map(on_a_short_line);
+    assert_eq!(quiet.statistical.eye_height, all.statistical.eye_height);
+    assert!(steady.snr_db > all.snr_db + 3.0);
+}
+
+#[test]
+fn an_adc_whose_sampler_cannot_take_a_declared_jitter_is_refused() {
+    #[derive(Parts)]
+    struct Steady {
+        sampler: IdealSampler,
+    }
+    let rx = model!(
+        Rx,
+        struct Own {
+            dsp: AdcEqualiser<0, 0, 1, Steady>,
+            #[ami(reserved = Rx_Rj, type = UI, default = 0.05)]
+            jitter: f64,
+        }
+    );
+    let error = rx.ami_file().unwrap_err().to_string();
+    assert!(error.contains("use JitteredSampler"), "{error}");
+}
+
+#[test]
+fn limits_that_contradict_each_other_are_refused() {
+    let rx = model!(
+        Rx,
+        struct Own {
+            #[ami(with(limits.of_cursor(default = [(0.3, 0.5)]), limits.sum(default = 0.5)))]
+            dfe: Dfe<4>,
+        }
+    );
+    let error = Harness::new(rx).init().err().unwrap().to_string();
+    assert!(error.contains("sum at 1.200 or more"), "{error}");
 }

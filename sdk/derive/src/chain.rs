@@ -58,7 +58,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
                     #search
                     #schedule
                     #starts
-                    init.require_one_clock(&[#((#names, #functions::as_block(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))),*])
+                    init.require_one_clock(&[#((#names, #functions::as_block::<Self>(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))),*])
                 }
                 fn process(&mut self, wave: &mut [f64], stream: &mut ::ami_sdk::Stream) -> ::ami_sdk::Result<()> {
                     #control
@@ -72,16 +72,16 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
                     #(#functions::tune(&mut self.#fields, #names, _search);)*
                 }
                 fn chosen_levels(&self) -> ::core::option::Option<usize> {
-                    ::core::option::Option::None #(.or(#functions::as_block(&self.#fields).and_then(::ami_sdk::Block::chosen_levels)))*
+                    ::core::option::Option::None #(.or(#functions::as_block::<Self>(&self.#fields).and_then(::ami_sdk::Block::chosen_levels)))*
                 }
                 fn full_scale(&self) -> ::core::option::Option<f64> {
-                    ::core::option::Option::None #(.or(#functions::as_block(&self.#fields).and_then(::ami_sdk::Block::full_scale)))*
+                    ::core::option::Option::None #(.or(#functions::as_block::<Self>(&self.#fields).and_then(::ami_sdk::Block::full_scale)))*
                 }
                 fn settling_ui(&self) -> u32 {
-                    0u32 #(.saturating_add(#functions::as_block(&self.#fields).map_or(0, ::ami_sdk::Block::settling_ui) + #functions::reset_ui(&self.#fields)))*
+                    0u32 #(.saturating_add(#functions::as_block::<Self>(&self.#fields).map_or(0, ::ami_sdk::Block::settling_ui) + #functions::reset_ui(&self.#fields)))*
                 }
                 fn reports_ticks(&self) -> bool {
-                    false #(|| #functions::as_block(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))*
+                    false #(|| #functions::as_block::<Self>(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))*
                 }
             }
         };
@@ -118,7 +118,7 @@ fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
             starts.extend(quote! {
                 if #functions::IS_BLOCK {
                     #start
-                    sum.add(init, #name, #functions::as_block(&self.#field).is_some_and(::ami_sdk::Block::reports_ticks))?;
+                    sum.add(init, #name, #functions::as_block::<Self>(&self.#field).is_some_and(::ami_sdk::Block::reports_ticks))?;
                 }
             });
             runs.extend(quote!(if #functions::IS_BLOCK { #run sum.add(wave); }));

@@ -227,7 +227,7 @@ pub fn changes(options: &Options) -> TokenStream {
             .map(|side| quote!(.side(__ami::Role::#side))),
     );
     let takes = options.takes.as_ref().map(Ident::to_string);
-    call(takes.map(|budget| quote!(.takes(::core::option::Option::Some(#budget)))));
+    call(takes.map(|budget| quote!(.takes(#budget))));
     call(options.rename.as_ref().map(|name| quote!(.rename(#name))));
     call(
         options

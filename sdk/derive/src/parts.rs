@@ -29,6 +29,9 @@ const PARTS: [(&str, &str, Option<&str>); 12] = [
     ("format", "Format", Some(ADC)),
 ];
 
+/// The parts of a recovered clock.
+const LOOP: [&str; 3] = ["detector", "filter", "interpolator"];
+
 /// A field with a mistake is left out, so that no other error follows.
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let mut errors = TokenStream::new();
@@ -44,6 +47,14 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
             }
             Err(error) => errors.extend(error.into_compile_error()),
         }
+    }
+
+    let of_loop = |field: &&&Field| LOOP.iter().any(|part| is_called(field, part));
+    if let Some(field) = named.iter().find(of_loop)
+        && named.iter().any(|field| is_called(field, "strobe"))
+    {
+        let message = "a strobe takes the place of the clock's loop; remove this part, or `strobe`";
+        errors.extend(Error::new_spanned(&field.ident, message).into_compile_error());
     }
 
     let name = &input.ident;

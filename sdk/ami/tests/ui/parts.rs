@@ -10,4 +10,10 @@ struct WrongKind {
     filter: Alexander,
 }
 
+#[derive(Parts)]
+struct TwoClocks {
+    strobe: Strobe,
+    filter: Voting,
+}
+
 fn main() {}

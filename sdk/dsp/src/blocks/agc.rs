@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use ami_format::params::Declare;
+
 use super::mode::Mode;
 use crate::context::{
     Block, CloneAndDebug, InUse, Init, Params, Result, Start, Stream, Timing, Tunable, Watched,
@@ -24,6 +26,7 @@ const USUAL_AVERAGING_UI: u32 = 8192;
 /// Init needs the modulation to predict the RMS from the pulse response. It takes that of the chain's slicer, and that
 /// of `S` where there is none. With a [DAC](DacLevels) as `Q`, whose output is in dB, it is a coded VGA.
 #[derive(CloneAndDebug, Params)]
+#[ami(declare = Self::with_its_dac)]
 pub struct Agc<S: Slicer = Nrz, Q: DacLevels = ()> {
     /// Adapt sets the gain in Init and follows the signal in GetWave.
     #[ami(default = Mode::Adapt)]
@@ -52,7 +55,7 @@ pub struct Agc<S: Slicer = Nrz, Q: DacLevels = ()> {
     written: Written,
 }
 
-/// An [`Agc`] whose gain is a code of `BITS` bits. Give the dB of its `dac.step` and `dac.offset`.
+/// An [`Agc`] whose gain is a code of `BITS` bits. Unless `dac.step` and `dac.offset` say otherwise, it spans 0 to 32 dB.
 pub type CodedVga<const BITS: u32> = Agc<Nrz, UnsignedDac<BITS>>;
 
 #[derive(Clone, Debug, Default)]
@@ -73,6 +76,13 @@ fn amplify(samples: &mut [f64], gain: f64) {
 }
 
 impl<S: Slicer, Q: DacLevels> Agc<S, Q> {
+    fn with_its_dac(agc: Declare<Self>) -> Declare<Self> {
+        agc.part::<Q>("dac", |dac| match Q::GAIN_STEP_DB {
+            Some(_) => dac.part::<f64>("step", |step| step.default(Q::GAIN_STEP_DB.unwrap_or(1.0))),
+            None => dac,
+        })
+    }
+
     fn choose_target(&mut self) {
         if self.target_rms <= 0.0 {
             self.target_rms = self.state.usual_rms;
@@ -140,13 +150,8 @@ impl<S: Slicer, Q: DacLevels> Agc<S, Q> {
             symbol_power(levels)
         };
 
-        let energy: f64 = init
-            .impulse
-            .pulse()
-            .samples()
-            .iter()
-            .map(|volts| volts * volts)
-            .sum();
+        let pulse = init.impulse.pulse();
+        let energy: f64 = pulse.samples().iter().map(|volts| volts * volts).sum();
         self.state
             .meter
             .set_power(symbol_power * energy / init.timing.samples_per_ui() + SILENCE);

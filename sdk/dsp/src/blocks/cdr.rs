@@ -9,9 +9,9 @@ use crate::context::{
 };
 use crate::kernel::{SILENCE, first_non_finite};
 use crate::parts::{
-    AnalogReceiver, Aperture, ClockBudget, ForwardedClock, LockPoint, LoopFilter, LoopGains,
-    NextUi, Nrz, Parts, PhaseDetector, PhaseInterpolator, Reacquisition, ReceiverKind, Recovery,
-    SampleLoop, Sampler, Slicer, Timebase, vectorised,
+    AnalogReceiver, Aperture, ClockBudget, DacLevels, ForwardedClock, LockPoint, LoopFilter,
+    LoopGains, NextUi, Nrz, Parts, PhaseDetector, PhaseInterpolator, Reacquisition, ReceiverKind,
+    Recovery, SampleLoop, Sampler, Slicer, Timebase, vectorised,
 };
 
 /// Clock and data recovery.
@@ -107,8 +107,7 @@ impl<P: Parts<R>, R: ReceiverKind> Cdr<P, R> {
     const IS_FORWARDED: bool = P::Strobe::IS_FORWARDED;
 
     fn with_its_parts(cdr: Declare<Self>) -> Declare<Self> {
-        // Without an ADC the simulator's own jitter does reach the result.
-        P::figures(if R::HAS_ADC { cdr } else { cdr.takes(None) })
+        P::figures(cdr.of_adc(R::HAS_ADC))
     }
 
     /// Starts the clock at `position` in the pulse response, for a block with so many `taps` and these lanes.
@@ -383,6 +382,12 @@ impl<P: Parts> Block for Cdr<P> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
+        const {
+            assert!(
+                !P::Dac::HAS_CODES && size_of::<P::Tail>() == 0,
+                "a Cdr has no taps; remove the parts `dac` and `tail`, or use a Dfe"
+            )
+        };
         let pulse = init.impulse.pulse();
         let sampling = self.start(init, &pulse, 0, &|_| 0.0)?;
         init.set_sampling(sampling);

@@ -213,6 +213,7 @@ impl<const N: usize, P: Parts> Block for Dfe<N, P> {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
+        self.limits.require_possible(N)?;
         let pulse = init.impulse.pulse();
         self.cursor = pulse.at(pulse.peak()).abs();
         self.take_taps()?;

@@ -31,7 +31,7 @@ pub struct PadNoise {
     /// True has the model add this noise. False leaves that to the simulator.
     #[ami(constant, safeguard, default = true)]
     pub included: bool,
-    /// The density that the simulator adds at the pad itself, in V^2/GHz. The model adds only what that leaves of its own.
+    /// The density that the simulator adds at the pad itself, in V^2/GHz. A block at the pad adds only what that leaves of its own.
     #[ami(constant, safeguard, side = Rx, range = 0.0..=1.0)]
     pub external: f64,
     /// Picks that noise; a seed always gives the same.
@@ -54,7 +54,8 @@ impl Block for PadNoise {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
-        let own = (self.density - self.external).max(0.0) * f64::from(self.included);
+        let external = self.external * f64::from(!init.impulse.is_filtered());
+        let own = (self.density - external).max(0.0) * f64::from(self.included);
         self.rms = rms_of(own, init.timing);
         if own > 0.0 {
             init.impulse.add_noise(&[self.rms], true);
@@ -177,17 +178,17 @@ impl TxNoise {
 
         let ui = init.timing.samples_per_ui();
         let pulse = init.impulse.pulse();
-        let start = (pulse.peak() - LEAD_UI * ui).max(0.0) as usize;
-        let scaled = |volts: &f64| rms / ui.sqrt() * volts;
+        let start = ((pulse.peak() / ui - LEAD_UI).floor() * ui).round() as usize;
+        let scaled = |volts: &f64| rms * volts;
         let mut response: Vec<f64> = pulse.samples()[start..].iter().map(scaled).collect();
         if self.r_lm < 1.0 && init.levels() == Some(4) {
             // Half of the symbols are off by (1 - r_lm) / 6, and a tenth of that power only changes the gain. It does pass the FFE.
             let share = (1.0 - self.r_lm) / 6.0 * 0.45f64.sqrt() / rms;
             let of_levels: Vec<f64> = response.iter().map(|volts| share * volts).collect();
-            init.impulse.add_noise(&of_levels, true);
+            init.impulse.include_symbol_noise(&of_levels);
         }
         undo_ffe(&mut response, &self.ffe_taps, ui);
-        init.impulse.add_noise(&response, true);
+        init.impulse.include_symbol_noise(&response);
         Ok(())
     }
 }

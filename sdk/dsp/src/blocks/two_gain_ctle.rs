@@ -3,7 +3,7 @@
 use super::filters::rate_of;
 use super::mode::{FirstMode, Mode};
 use crate::context::{
-    Block, Init, Params, Result, Search, Stream, Timing, Tunable, Watched, Written,
+    Block, Init, Params, Result, Search, Stream, Timing, Tunable, Watched, Written, bail,
 };
 use crate::kernel::from_decibels;
 use crate::parts::{AnalogFilter, Root, Transfer};
@@ -74,6 +74,10 @@ impl Block for TwoGainCtle {
     const PASSES_NON_FINITE: bool = true;
 
     fn init(&mut self, init: &mut Init) -> Result<()> {
+        let corners = [self.f_z, self.f_p1, self.f_p2, self.f_lf, self.design_rate];
+        if let Some(hertz) = corners.iter().find(|hertz| (1e-9..1e3).contains(*hertz)) {
+            bail!("a frequency is {hertz} Hz; give it in hertz, as in {hertz}e9");
+        }
         if self.mode == Mode::Adapt && !init.is_searched() {
             return init.search(self, Self::clone, Init::lack_of_snr);
         }

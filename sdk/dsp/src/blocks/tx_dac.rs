@@ -104,12 +104,8 @@ impl TxDac {
 impl Block for TxDac {
     fn init(&mut self, init: &mut Init) -> Result<()> {
         self.require_whole_table()?;
-        let swing: f64 = init
-            .impulse
-            .ffe_taps()
-            .iter()
-            .map(|weight| weight.abs())
-            .sum();
+        let taps = init.impulse.ffe_taps();
+        let swing: f64 = taps.iter().map(|weight| weight.abs()).sum();
         self.declared = init.r_lm.map(|r_lm| (r_lm, swing / 2.0));
         self.watch_fields();
         Ok(())

@@ -1,6 +1,6 @@
 //! A typed view of the impulse matrix.
 
-use super::pulse::{Pulse, step};
+use super::pulse::{Pulse, interpolate, step};
 use super::timing::Timing;
 
 /// The channel's impulse responses, edited in place: the victim first, then each crosstalk aggressor.
@@ -18,6 +18,8 @@ pub struct Impulse<'a> {
     pub(crate) first_postcursor: f64,
     /// Counts the changes, which outdate what was worked out before them.
     pub(crate) revision: u64,
+    pub(crate) is_filtered: bool,
+    pub(crate) sampled_at: Option<f64>,
 }
 
 /// One source of noise that a block has stated.
@@ -27,6 +29,8 @@ pub(crate) struct Noise {
     pub response: Vec<f64>,
     /// Whether it is in the model's result.
     pub is_included: bool,
+    /// Whether it has one value for each symbol, so that its power depends on the sampling phase.
+    pub is_per_symbol: bool,
 }
 
 impl Impulse<'_> {
@@ -51,10 +55,16 @@ impl Impulse<'_> {
     /// A linear filter must be applied to each, from a clean state.
     pub fn columns_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
         self.revision += 1;
+        self.is_filtered = true;
         let columns = self.samples.chunks_exact_mut(self.rows.max(1));
         let count = columns.len() + self.noises.len();
         let mut all = columns.chain(self.noises.iter_mut().map(|noise| &mut noise.response[..]));
         (0..count).map(move |_| all.next().unwrap_or_default())
+    }
+
+    /// Whether a filter or a gain lies between the pad and here.
+    pub fn is_filtered(&self) -> bool {
+        self.is_filtered
     }
 
     /// Multiplies every column by `gain`.
@@ -112,7 +122,19 @@ impl Impulse<'_> {
         self.noises.push(Noise {
             response: column,
             is_included,
+            is_per_symbol: false,
         });
+    }
+
+    /// Includes noise that has one value for each symbol, and this response to it in volts, whole UI from the pulse's time.
+    pub fn include_symbol_noise(&mut self, pulse: &[f64]) {
+        let scale = self.timing.samples_per_ui().sqrt().recip();
+        let response: Vec<f64> = pulse.iter().map(|volts| scale * volts).collect();
+        self.add_noise(&response, true);
+        self.noises
+            .last_mut()
+            .into_iter()
+            .for_each(|noise| noise.is_per_symbol = true);
     }
 
     /// As [`add_noise`](Self::add_noise), for included noise of this power in V² that is held for each UI.
@@ -124,9 +146,18 @@ impl Impulse<'_> {
     /// The RMS of the included noise after the blocks so far, in volts. After the last block it is the model's Rx_Noise.
     pub fn included_noise_rms(&self) -> f64 {
         let included = self.noises.iter().filter(|noise| noise.is_included);
-        let samples = included.flat_map(|noise| &noise.response);
-        let energy = samples.fold(0.0, |sum, sample| sum + sample * sample);
-        energy.sqrt() * self.timing.sample_interval()
+        let ui = self.timing.samples_per_ui();
+        let energy = |noise: &Noise| -> f64 {
+            if !noise.is_per_symbol {
+                return noise.response.iter().map(|sample| sample * sample).sum();
+            }
+            let phase = self.sampled_at.unwrap_or_else(|| self.pulse().peak()) % ui;
+            let at = |symbol: usize| interpolate(&noise.response, phase + symbol as f64 * ui);
+            (0..=(self.rows as f64 / ui) as usize)
+                .map(|symbol| ui * at(symbol).powi(2))
+                .sum()
+        };
+        included.fold(0.0, |sum, noise| sum + energy(noise)).sqrt() * self.timing.sample_interval()
     }
 
     /// The victim's response to a step of 1 V, in volts.

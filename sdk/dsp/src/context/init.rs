@@ -96,6 +96,7 @@ impl Init<'_> {
 
     /// Says how the pulse response is sampled, for [`snr_db`](Self::snr_db). Call it after changing the responses.
     pub fn set_sampling(&mut self, sampling: Sampling) {
+        self.impulse.sampled_at = Some(sampling.position);
         self.sampling = Some((sampling, self.impulse.revision));
     }
 
@@ -133,6 +134,7 @@ impl Init<'_> {
 
         let mut trial = Init::new(samples, rows, self.timing, log);
         trial.impulse.noises.clone_from(&self.impulse.noises);
+        trial.impulse.is_filtered = self.impulse.is_filtered;
         for noise in &mut trial.impulse.noises {
             noise.response.truncate(rows);
         }
@@ -165,6 +167,8 @@ impl<'a> Init<'a> {
                 ffe_taps: vec![1.0],
                 first_postcursor: 0.0,
                 revision: 0,
+                is_filtered: false,
+                sampled_at: None,
             },
             timing,
             log,

@@ -67,7 +67,7 @@ impl<B: Block> Member<B> {
         search.place.leave();
     }
 
-    pub fn as_block(block: &B) -> Option<&B> {
+    pub fn as_block<C>(block: &B) -> Option<&B> {
         Some(block)
     }
 }
@@ -113,8 +113,7 @@ pub trait NoBlock<T> {
 
     fn tune(_: &mut T, _: &str, _: &mut Search) {}
 
-    /// Any block would do for the type.
-    fn as_block(_: &T) -> Option<&crate::blocks::Vga> {
+    fn as_block<C>(_: &T) -> Option<&C> {
         None
     }
 }

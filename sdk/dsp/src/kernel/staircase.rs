@@ -43,18 +43,18 @@ impl Staircase {
     }
 
     #[inline(always)]
-    pub(crate) fn step(&mut self, wave: &mut [f64], step: Step) {
+    pub(crate) fn step(&mut self, wave: &mut [f64], instant: i64, level: f64) {
         /// A run of eight from here says which lanes lie before a step.
         const IS_BEFORE: [u64; 2 * WIDTH] =
             [!0, !0, !0, !0, !0, !0, !0, !0, 0, 0, 0, 0, 0, 0, 0, 0];
-        let start = step.start_in(wave);
+        let start = Step { instant, level }.start_in(wave);
         self.subtract_before(wave, start / WIDTH);
 
         let masks = &IS_BEFORE[WIDTH - start % WIDTH..][..WIDTH];
         for (lane, mask) in self.lanes.iter_mut().zip(masks) {
-            *lane = f64::from_bits(lane.to_bits() & mask | step.level.to_bits() & !mask);
+            *lane = f64::from_bits(lane.to_bits() & mask | level.to_bits() & !mask);
         }
-        self.level = step.level;
+        self.level = level;
     }
 
     #[inline(always)]

@@ -163,7 +163,7 @@ fn a_staircase_subtracts_or_holds_each_level_from_its_start() {
         let mut staircase = Staircase::new(9.0);
         steps
             .iter()
-            .for_each(|step| staircase.step(&mut wave, *step));
+            .for_each(|step| staircase.step(&mut wave, step.instant, step.level));
         staircase.finish(&mut wave);
         assert_eq!(wave, subtracted);
 

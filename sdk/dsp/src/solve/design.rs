@@ -282,16 +282,12 @@ impl Designer {
                 let dfe: Vec<f64> = feedback.iter().map(|tap| tap.weight).collect();
 
                 let mean_square_error = problem.error_of(&problem.autocorrelation(), &unit, &dfe);
-                let design = self.design(
-                    problem,
-                    position,
-                    Solution {
-                        ffe: unit,
-                        dfe,
-                        mean_square_error,
-                    },
-                    cursor,
-                );
+                let solution = Solution {
+                    ffe: unit,
+                    dfe,
+                    mean_square_error,
+                };
+                let design = self.design(problem, position, solution, cursor);
                 Some(Design {
                     ffe: ffe.to_vec(),
                     ..design

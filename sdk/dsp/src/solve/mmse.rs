@@ -110,13 +110,12 @@ impl Problem<'_> {
                 .zip(&mut held_dfe);
             if !hold_the_worst(of_dfe) && !hold_the_worst(of_ffe) {
                 let mean_square_error = self.error_of(&autocorrelation, &ffe, &dfe);
-                return (ffe[self.main_tap] > 0.0 && mean_square_error.is_finite()).then_some(
-                    Solution {
-                        ffe,
-                        dfe,
-                        mean_square_error,
-                    },
-                );
+                let is_sound = ffe[self.main_tap] > 0.0 && mean_square_error.is_finite();
+                return is_sound.then_some(Solution {
+                    ffe,
+                    dfe,
+                    mean_square_error,
+                });
             }
         }
     }

@@ -143,17 +143,12 @@ impl ChannelEstimate {
 
     /// Leaves the error of each symbol under the last fit in `scratch`.
     fn note_errors(&mut self, design: &Design, main_tap: usize, rows: &Range<usize>) {
+        let inputs = [&self.samples[..], &self.decisions];
         let errors = &mut self.scratch[rows.clone()];
         errors.copy_from_slice(&self.decisions[rows.clone()]);
 
         for (index, weight) in self.fit.weights.iter().enumerate() {
-            let column = column_of(
-                [&self.samples, &self.decisions],
-                design,
-                main_tap,
-                rows,
-                index,
-            );
+            let column = column_of(inputs, design, main_tap, rows, index);
             for (error, value) in errors.iter_mut().zip(column) {
                 *error -= weight * value;
             }
@@ -222,15 +217,8 @@ impl ChannelEstimate {
     ) {
         self.sample_at(position);
         let taps = design.ffe.len();
-        let column = |index: usize| {
-            column_of(
-                [&self.samples, &self.decisions],
-                design,
-                main_tap,
-                rows,
-                index,
-            )
-        };
+        let inputs = [&self.samples[..], &self.decisions];
+        let column = |index: usize| column_of(inputs, design, main_tap, rows, index);
 
         self.fit.set_columns(taps + design.feedback.len(), column);
         self.fit.set_target(&self.decisions[rows.clone()], column);

@@ -90,7 +90,10 @@ const TABLE: &[Row] = {
         input(PadNoiseIncluded, Named("included"))
             .of(FLAG)
             .beside(&["density"]),
-        input(ExternalNoise, Named("external")).beside(&["density", "included"]),
+        input(PadNoiseIncluded, Named("included"))
+            .of(FLAG)
+            .beside(&["external"]),
+        input(ExternalNoise, Named("external")).beside(&["included"]),
         input(Sndr, PathEnds("sndr_db")),
         input(TxNoiseIncluded, Named("included"))
             .of(FLAG)

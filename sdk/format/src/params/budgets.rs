@@ -35,16 +35,23 @@ fn as_reserved(node: &Node) -> Option<(Name, &Leaf)> {
 
 /// A simulator's jitter does nothing to a sample that an ADC holds, so the ADC's own sampler takes the declared one.
 fn move_to_sampler(root: &mut Node, budget: Name) {
-    let is_taker = |leaf: &Leaf| leaf.takes == Some(budget.text());
-    if !root.leaves().into_iter().any(|leaf| is_taker(leaf)) {
+    let is_taker = |leaf: &Leaf| leaf.is_of_adc && leaf.takes == Some(budget.text());
+    if !root.leaves().into_iter().any(|leaf| leaf.is_of_adc) {
         return;
     }
+    let has_taker = root.leaves().into_iter().any(|leaf| is_taker(leaf));
 
     let mut declared = None;
     each_visible(root, &mut |node| {
         let Some((_, leaf)) = as_reserved(node).filter(|(name, _)| *name == budget) else {
             return;
         };
+        if !has_taker {
+            node.mistake = Some(format!(
+                "an ADC holds its samples, so only its sampler can have this jitter; use JitteredSampler, or mark a field of your own sampler #[ami(takes = {budget})]"
+            ));
+            return;
+        }
         if leaf.types != [Type::UI] || leaf.usage.is_some_and(|usage| usage != Usage::Info) {
             node.mistake = Some(
                 "an ADC takes this jitter at its own sampler; give it `type = UI` and no `usage`, or set the block's cdr.sampler instead"

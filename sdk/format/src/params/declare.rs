@@ -106,9 +106,14 @@ impl<T: Field> Declare<T> {
         self
     }
 
-    /// It stands for this jitter budget, or for none.
-    pub fn takes(self, budget: Option<&'static str>) -> Self {
-        self.each_leaf(|_, leaf| leaf.takes = budget)
+    /// It stands for this jitter budget.
+    pub fn takes(self, budget: &'static str) -> Self {
+        self.each_leaf(|_, leaf| leaf.takes = Some(budget))
+    }
+
+    /// For a clock: only that of an ADC takes the declared jitter, and it must.
+    pub fn of_adc(self, is_of_adc: bool) -> Self {
+        self.each_leaf(|_, leaf| leaf.is_of_adc = is_of_adc)
     }
 
     /// For the last name of a path in `show`.

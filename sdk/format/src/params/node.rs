@@ -45,6 +45,8 @@ pub(super) struct Leaf {
     pub(super) is_constant: bool,
     /// The name of the jitter budget that it stands for, if the model declares that.
     pub(super) takes: Option<&'static str>,
+    /// Whether it is of a clock whose samples are held, so that a simulator's jitter does not move them.
+    pub(super) is_of_adc: bool,
     /// What the Rust type can hold.
     pub(super) limits: (f64, f64),
 }
@@ -135,6 +137,7 @@ impl Node {
             is_safeguard: false,
             is_constant: false,
             takes: None,
+            is_of_adc: false,
             limits,
         };
         Self::new("", Content::Leaf(leaf))

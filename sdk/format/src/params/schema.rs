@@ -175,6 +175,9 @@ impl Schema {
             .enumerate()
             .find_map(|(index, name)| names[..index].contains(name).then_some(name))
         {
+            Some(&name) if name == Name::Rx_Noise.text() => Err(
+                "two parameters are called `Rx_Noise`; remove one. A noise block or an ADC returns it by itself, so raise that block's noise instead".into(),
+            ),
             Some(name) => Err(format!(
                 "two parameters are called `{name}`; `rename` or `hide` one of them"
             )),

@@ -10,9 +10,9 @@ use crate::context::{
     Block, CloneAndDebug, InUse, Init, Params, Result, Start, Stream, Taps, Watched, Written,
 };
 use crate::parts::{
-    Adc, AdcReceiver, FloatingTaps, ForwardedClock, LockPoint, LoopFilter, Modulations,
-    NumberFormat, Parts, Reacquisition, Recovery, Sampler, Slicer, TapLimits, WhiteNoise,
-    vectorised,
+    AdaptationRule, Adc, AdcReceiver, FloatingTaps, ForwardedClock, LockPoint, LoopFilter,
+    Modulations, NumberFormat, Parts, Reacquisition, Recovery, Sampler, Slicer, TapLimits,
+    WhiteNoise, vectorised,
 };
 use crate::solve::{ConverterInput, Design, Designer, jitter_noise_power};
 
@@ -56,7 +56,7 @@ pub struct AdcEqualiser<
     /// Taps that Init places.
     pub floating: P::Floating,
     /// The LMS step, as a share of the power at a tap.
-    #[ami(default = 5e-4, range = 0.0..=0.005)]
+    #[ami(default = P::Rule::DIGITAL_RATE, range = 0.0..=0.005)]
     pub rate: f64,
     /// The clock.
     pub cdr: Cdr<P, AdcReceiver>,
@@ -146,22 +146,12 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
             }
         }
 
-        for (index, tap) in (FIRST..=LAST as i32)
-            .enumerate()
-            .filter(|(_, tap)| *tap != 0)
-        {
-            init.warn_if_at_limit(
-                &format!("ffe.{tap}"),
-                self.ffe[index],
-                self.ffe.limits()[index].clone(),
-            );
-        }
-        for index in 0..DFE {
-            init.warn_if_at_limit(
-                &format!("dfe.{}", index + 1),
-                self.dfe[index],
-                self.dfe.limits()[index].clone(),
-            );
+        let of_ffe = ("ffe", FIRST, &self.ffe[..], self.ffe.limits());
+        for (name, first, weights, limits) in [of_ffe, ("dfe", 1, &self.dfe, self.dfe.limits())] {
+            let taps = (first..).zip(weights).zip(limits);
+            for ((tap, weight), limits) in taps.filter(|((tap, _), _)| *tap != 0) {
+                init.warn_if_at_limit(&format!("{name}.{tap}"), *weight, limits.clone());
+            }
         }
     }
 
@@ -303,6 +293,7 @@ impl<const FIRST: i32, const LAST: usize, const DFE: usize, P: Parts<AdcReceiver
             return Ok(());
         }
         init.timing.require_samples_per_ui(4.0)?;
+        self.limits.require_possible(DFE)?;
         self.adc.start(init)?;
         self.format.follow(self.adc.volts_per_code())?;
 

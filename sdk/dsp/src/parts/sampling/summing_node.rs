@@ -7,7 +7,7 @@ use super::instants::{Instants, TimeScale};
 use super::sample_loop::{NextUi, SampleLoop, Timebase};
 use super::sampler::Sampler;
 use crate::context::{Result, Stream, Symbol, Timing};
-use crate::kernel::{ONE_SAMPLE, Staircase, Step, nearest_integer};
+use crate::kernel::{ONE_SAMPLE, Staircase, nearest_integer};
 
 /// Samples the edge and the data of each UI, subtracts a DFE's feedback from the wave, and reports the ticks.
 ///
@@ -159,13 +159,7 @@ impl SampleLoop for SummingNode {
                 *record = symbol;
             }
             if !self.only_watches {
-                correction.step(
-                    piece,
-                    Step {
-                        instant: edge,
-                        level: state.feedback,
-                    },
-                );
+                correction.step(piece, edge, state.feedback);
             }
 
             state.earlier_feedback = std::mem::replace(&mut state.feedback, next.feedback);
@@ -176,13 +170,7 @@ impl SampleLoop for SummingNode {
         // No later sample is read from before the last edge, so it does no harm that those are corrected.
         self.history.remember(piece);
         if !self.only_watches {
-            correction.step(
-                piece,
-                Step {
-                    instant: state.instants.next - half_period,
-                    level: state.feedback,
-                },
-            );
+            correction.step(piece, state.instants.next - half_period, state.feedback);
             correction.finish(piece);
         }
 

@@ -43,6 +43,10 @@ pub trait DacLevels: Field {
     /// Whether a block shows codes among its parameters.
     const HAS_CODES: bool = true;
 
+    /// The dB of its `step` by default, where it sets a gain.
+    #[doc(hidden)]
+    const GAIN_STEP_DB: Option<f64> = None;
+
     /// The code whose output is nearest to `wanted`.
     fn code(&self, wanted: f64) -> i32;
 
@@ -180,6 +184,8 @@ impl<const BITS: u32, const IS_SIGNED: bool> Dac<BITS, IS_SIGNED> {
 }
 
 impl<const BITS: u32, const IS_SIGNED: bool> DacLevels for Dac<BITS, IS_SIGNED> {
+    const GAIN_STEP_DB: Option<f64> = Some(32.0 / (1u32 << BITS) as f64);
+
     fn code(&self, wanted: f64) -> i32 {
         self.whole_steps(wanted) as i32
     }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::context::Params;
+use crate::context::{Params, Result, bail};
 use crate::kernel::limit;
 
 /// A fraction of the cursor that no tap reaches.
@@ -34,6 +34,33 @@ impl TapLimits {
         self.sum > 0.0 || self.of_cursor != [(-FAR, FAR)]
     }
 
+    /// An error if they make no sense for so many taps.
+    pub fn require_possible(&self, taps: usize) -> Result<()> {
+        if self
+            .of_cursor
+            .iter()
+            .any(|(lowest, highest)| lowest > highest)
+        {
+            bail!("a row of limits.of_cursor is reversed; give the lowest value first");
+        }
+        if self.weights.iter().any(|weight| *weight < 0.0)
+            || self.sum == 0.0 && self.weights != [1.0]
+        {
+            bail!("limits.weights needs a limits.sum, and no weight below 0");
+        }
+        let least = |tap: usize| {
+            let (lowest, highest) = row(&self.of_cursor, tap).unwrap_or_default();
+            row(&self.weights, tap).unwrap_or(1.0) * limit(0.0, lowest, highest).abs()
+        };
+        let least: f64 = (0..taps).map(least).sum();
+        if self.sum > 0.0 && least > self.sum {
+            bail!(
+                "limits.of_cursor holds the weighted sum at {least:.3} or more; widen it, or raise limits.sum"
+            );
+        }
+        Ok(())
+    }
+
     /// A range for each of the `wanted` taps within its `declared` one, such that any taps in those ranges keep the limits.
     ///
     /// Taps that pass the sum shrink in proportion to their weights, which leaves the least ISI power. What they leave of
@@ -47,14 +74,14 @@ impl TapLimits {
         let ends: [[f64; 2]; N] = std::array::from_fn(|tap| {
             let (lowest, highest) = row(&self.of_cursor, tap).unwrap_or((-FAR, FAR));
             let (min, max) = declared[tap].clone().into_inner();
-            [lowest.min(highest), lowest.max(highest)].map(|share| limit(share * cursor, min, max))
+            [lowest, highest].map(|share| limit(share * cursor, min, max))
         });
         let within = |tap: usize, volts: f64| limit(volts, ends[tap][0], ends[tap][1]);
         if self.sum == 0.0 {
             return ends.map(|[min, max]| min..=max);
         }
 
-        let weight = |tap: usize| row(&self.weights, tap).unwrap_or(1.0).abs().max(1e-9);
+        let weight = |tap: usize| row(&self.weights, tap).unwrap_or(1.0).max(1e-9);
         let size = |tap: usize, shrink: f64| {
             let magnitude = (wanted[tap].abs() - shrink * weight(tap)).max(0.0);
             within(tap, magnitude.copysign(wanted[tap])).abs()

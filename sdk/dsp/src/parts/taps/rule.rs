@@ -32,6 +32,9 @@ pub trait AdaptationRule: Field {
     /// True promises that finite numbers never give NaN, which saves a test of each change.
     const IS_NEVER_NAN: bool = false;
 
+    /// The default `rate` of an `AdcEqualiser` with this rule.
+    const DIGITAL_RATE: f64 = 5e-4;
+
     /// The change of a tap whose input was `input`. Where `error` and `input` have one sign, the tap must rise.
     fn change(&self, rate: f64, error: f64, input: f64) -> f64;
 
@@ -65,6 +68,7 @@ pub struct SignSign;
 
 impl AdaptationRule for SignSign {
     const IS_NEVER_NAN: bool = true;
+    const DIGITAL_RATE: f64 = 2e-5;
 
     #[inline(always)]
     fn change(&self, rate: f64, error: f64, input: f64) -> f64 {
@@ -89,6 +93,7 @@ pub struct Damped<R: AdaptationRule> {
 
 impl<R: AdaptationRule> AdaptationRule for Damped<R> {
     const IS_NEVER_NAN: bool = R::IS_NEVER_NAN;
+    const DIGITAL_RATE: f64 = R::DIGITAL_RATE;
 
     #[inline(always)]
     fn change(&self, rate: f64, error: f64, input: f64) -> f64 {

@@ -91,7 +91,7 @@ impl Log {
             let group = path.split('.').next().unwrap_or(path);
             let is_told = self.warnings().any(|warning| warning.contains(group));
             (!is_kept && !is_told).then(|| {
-                format!("{model}: {path} was set to {wanted}, but Init made it {returned}; to keep it, switch off the adaptation, preset or other parameter that decides it")
+                format!("{model}: {path} was set to {wanted}, but Init made it {returned}; to keep it, switch off the adaptation, preset, limit or other parameter that decides it")
             })
         };
         settings.iter().filter_map(note).collect()

@@ -1,4 +1,4 @@
-//! Has the noise that a model declares at its pad in both flows, and once.
+//! The noise and jitter that a model makes itself: once in both flows, or not at all.
 
 use ami_format::ami::conventions::Convention;
 use ami_format::ami::{Parameter, Role};
@@ -40,6 +40,26 @@ impl Side {
                 "{} leaves the noise at its pad to the simulator, so it is run with {included} = True; set that, or give the noise, in another simulator",
                 self.name
             ));
+        }
+    }
+
+    /// Switches off the jitter that the sampler of its ADC has by default.
+    pub(super) fn steady_the_sampler(&mut self) {
+        use Convention::{SamplerDcd, SamplerDj, SamplerRj, SamplerSj};
+        let conventions = self.conventions.clone();
+        let Some(rj) = conventions.adc_jitter() else {
+            return;
+        };
+
+        let kinds = [SamplerRj, SamplerDj, SamplerSj, SamplerDcd].into_iter();
+        for path in kinds.filter_map(|kind| conventions.beside(rj, kind)) {
+            match self.parameter(path).map(|own| own.accept_text("0")) {
+                Some(Ok(_)) => self.suggest(path, "0"),
+                _ => self.notes.push(format!(
+                    "{} cannot take a {path} of 0, so the results keep that jitter",
+                    self.name
+                )),
+            }
         }
     }
 

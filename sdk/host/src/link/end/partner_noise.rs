@@ -17,9 +17,10 @@ impl Terminal {
     /// `upstream` is the redriver that `tx` repeats, if it is one.
     pub(crate) fn meet_partner(
         &mut self,
-        tx: &Self,
+        tx: &mut Self,
         upstream: Option<&Self>,
         channel: &[f64],
+        has_noise: bool,
     ) -> Result<(), Error> {
         self.side.partner = match (upstream, &tx.caller) {
             (Some(redriver), _) => redriver.side.partner.clone(),
@@ -32,7 +33,17 @@ impl Terminal {
             return Ok(());
         };
         let r_lm = conventions.beside(taps, Convention::LevelMismatch);
+        if !has_noise {
+            self.tell(sndr, NOISELESS_SNDR.into());
+        }
         if let Some(noise) = self.side.partner.clone() {
+            if self.caller.as_ref().is_some_and(|rx| !rx.uses_get_wave) {
+                // Its Init's Rx_Noise then holds in the time domain too, and has this noise.
+                let of_tx = tx.side.conventions.clone();
+                for included in of_tx.paths(Convention::TxNoiseIncluded) {
+                    tx.tell(included, "False".into());
+                }
+            }
             let mismatch = r_lm.map(|path| (path, noise.r_lm));
             for (path, text) in [(taps, noise.ffe_taps), (sndr, noise.sndr_db)]
                 .into_iter()

@@ -119,7 +119,14 @@ impl Side {
             cause: cause.into(),
         })?;
 
+        // An ADC's own noise and jitter stay in its wave, so what it returns of them stays too.
+        let noise = Name::Rx_Noise.text();
+        let declared = ami.as_ref().and_then(|ami| ami.reserved(noise));
+        let keeps_noise = conventions.adc_jitter().is_some()
+            && declared.is_some_and(|noise| noise.usage.is_output())
+            && settings.iter().all(|(path, _)| path != noise);
         choices.facts.leave_out(|name| match name.budget() {
+            _ if keeps_noise && name == Name::Rx_Noise => false,
             Some(Budget::Timing) => !link.has(Part::Jitter),
             Some(Budget::Noise) => !link.has(Part::Noise),
             _ => false,
@@ -146,6 +153,9 @@ impl Side {
             partner: None,
         };
         side.settle_own_noise(link);
+        if !link.has(Part::Jitter) {
+            side.steady_the_sampler();
+        }
         // Unless a clock is supplied, there is none to take.
         side.prefer(Name::Rx_Use_Clock_Input, &["None"]);
         Ok(side)

@@ -7,7 +7,7 @@ use super::init_flow::InitFlow;
 use super::route::Route;
 use crate::error::Error;
 use crate::link::end::{Feed, Terminal};
-use crate::link::spec::Setup;
+use crate::link::spec::{Part, Setup};
 use crate::link::warning::{Remarks, WarningCode};
 use crate::signal::spectrum::in_series;
 use crate::signal::{Budget, Colour};
@@ -46,7 +46,9 @@ impl Hop {
         let mut feed = tx.side.feed;
         let upstream = before.filter(|_| feed.is_analog());
         let response = upstream.map(|upstream| upstream.response_onwards(setup));
-        rx.meet_partner(&tx, upstream.map(|hop| &hop.rx), &route.responses[0])?;
+        let repeated = upstream.map(|hop| &hop.rx);
+        let has_noise = setup.link.has(Part::Noise);
+        rx.meet_partner(&mut tx, repeated, &route.responses[0], has_noise)?;
 
         let mut init = InitFlow::run(
             route.responses.clone(),
