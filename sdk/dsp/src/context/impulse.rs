@@ -147,15 +147,18 @@ impl Impulse<'_> {
     pub fn included_noise_rms(&self) -> f64 {
         let included = self.noises.iter().filter(|noise| noise.is_included);
         let ui = self.timing.samples_per_ui();
-        let energy = |noise: &Noise| -> f64 {
-            if !noise.is_per_symbol {
-                return noise.response.iter().map(|sample| sample * sample).sum();
-            }
-            let phase = self.sampled_at.unwrap_or_else(|| self.pulse().peak()) % ui;
-            let at = |symbol: usize| interpolate(&noise.response, phase + symbol as f64 * ui);
-            (0..=(self.rows as f64 / ui) as usize)
-                .map(|symbol| ui * at(symbol).powi(2))
-                .sum()
+        let at_phase = |response: &[f64], phase: f64| -> f64 {
+            let at = |symbol: usize| interpolate(response, phase + symbol as f64 * ui);
+            let symbols = 0..=(self.rows as f64 / ui) as usize;
+            symbols.map(|symbol| ui * at(symbol).powi(2)).sum()
+        };
+        let energy = |noise: &Noise| match (&noise.response[..], self.sampled_at) {
+            (white, _) if !noise.is_per_symbol => white.iter().map(|one| one * one).sum(),
+            (held, Some(position)) => at_phase(held, position % ui),
+            // With no clock, the worst of eight phases.
+            (held, None) => (0..8).fold(0.0, |most, eighths| {
+                at_phase(held, f64::from(eighths) * ui / 8.0).max(most)
+            }),
         };
         included.fold(0.0, |sum, noise| sum + energy(noise)).sqrt() * self.timing.sample_interval()
     }
