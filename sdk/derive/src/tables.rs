@@ -29,6 +29,7 @@ pub fn expand(input: &DeriveInput, kind: Kind) -> TokenStream {
     let items = items(input, kind).unwrap_or_else(|error| {
         let error = error.into_compile_error();
         quote! {
+            const ROWS: usize = 1;
             fn rows(_: usize, _: &str) -> ::ami_sdk::Result<::std::vec::Vec<Self::Row>> { #error }
         }
     });
