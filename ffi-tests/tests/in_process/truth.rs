@@ -41,7 +41,7 @@ fn eyes_and_error_rates_agree() {
             [10.0, 18.0, 26.0],
             2.5e-6,
         ),
-        ("tx_ffe", "rx_pam4", 26.5625e9, [5.0, 10.0, 14.0], 1e-5),
+        ("tx_ffe", "rx_pam4", 26.5625e9, [5.0, 10.0, 14.0], 1.5e-6),
         ("tx_ffe", "rx_adc", 53.125e9, [12.0, 24.0, 35.0], 9e-8),
     ] {
         for loss_db in losses {
@@ -54,12 +54,11 @@ fn eyes_and_error_rates_agree() {
             assert_eq!(codes(&run), []);
         }
 
-        let mut noisy = link(tx, rx, rate, losses[2]).noise_density(noise_density);
-        if rx == "rx_pam4" {
-            // Its search would take a flat CTLE, and leave the noise with no bandwidth but that of the samples.
-            noisy = noisy.set("rx.ctle.mode", "Fixed");
-        }
-        let run = noisy.run().unwrap();
+        let run = link(tx, rx, rate, losses[2])
+            .noise_density(noise_density)
+            .symbols(1_000_000)
+            .run()
+            .unwrap();
         let ratio = run.errors as f64 / run.symbols as f64 / run.statistical.error_rate;
         assert!(
             run.errors >= 50 && (0.1..10.0).contains(&ratio),

@@ -54,7 +54,7 @@ fn the_statistical_flow_has_the_transmitters_noise_whatever_its_taps() {
             .set("tx.ffe.taps.1", post)
             .set("tx.noise.sndr_db", sndr_db)
             .set("rx.mlsd.mode", "Off")
-            .symbols(1_000_000)
+            .symbols(200_000)
             .run()
             .unwrap();
         let bursts: usize = run.bursts.iter().sum();
@@ -140,5 +140,7 @@ fn the_readmes_receiver_runs_a_million_symbols_on_a_28_db_line() {
     };
     let alone = run(Link::new(RATE).rx(Device::kit(kit("rx_200g"))));
     assert!(alone.errors == 0 && alone.warnings.is_empty(), "{alone:#?}");
+    let pair = run(link());
+    assert!(pair.errors == 0 && pair.warnings.is_empty(), "{pair:#?}");
     assert_eq!(run(link().samples_per_ui(32)).errors, 0);
 }

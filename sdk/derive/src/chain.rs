@@ -37,6 +37,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let functions: Vec<&TokenStream> = members.iter().map(|member| &member.functions).collect();
     let checks = members.iter().filter_map(|member| member.check.as_ref());
 
+    let blocks: Vec<TokenStream> = members.iter().map(Member::as_block).collect();
     let (starts, runs) = steps(&members, options.is_parallel);
 
     let (generics, arguments, bounds) = input.generics.split_for_impl();
@@ -58,7 +59,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
                     #search
                     #schedule
                     #starts
-                    init.require_one_clock(&[#((#names, #functions::as_block::<Self>(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))),*])
+                    init.require_one_clock(&[#((#names, #blocks.is_some_and(::ami_sdk::Block::reports_ticks))),*])
                 }
                 fn process(&mut self, wave: &mut [f64], stream: &mut ::ami_sdk::Stream) -> ::ami_sdk::Result<()> {
                     #control
@@ -72,19 +73,29 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
                     #(#functions::tune(&mut self.#fields, #names, _search);)*
                 }
                 fn chosen_levels(&self) -> ::core::option::Option<usize> {
-                    ::core::option::Option::None #(.or(#functions::as_block::<Self>(&self.#fields).and_then(::ami_sdk::Block::chosen_levels)))*
+                    ::core::option::Option::None #(.or(#blocks.and_then(::ami_sdk::Block::chosen_levels)))*
                 }
                 fn full_scale(&self) -> ::core::option::Option<f64> {
-                    ::core::option::Option::None #(.or(#functions::as_block::<Self>(&self.#fields).and_then(::ami_sdk::Block::full_scale)))*
+                    ::core::option::Option::None #(.or(#blocks.and_then(::ami_sdk::Block::full_scale)))*
                 }
                 fn settling_ui(&self) -> u32 {
-                    0u32 #(.saturating_add(#functions::as_block::<Self>(&self.#fields).map_or(0, ::ami_sdk::Block::settling_ui) + #functions::reset_ui(&self.#fields)))*
+                    0u32 #(.saturating_add(#blocks.map_or(0, ::ami_sdk::Block::settling_ui) + #functions::reset_ui(&self.#fields)))*
                 }
                 fn reports_ticks(&self) -> bool {
-                    false #(|| #functions::as_block::<Self>(&self.#fields).is_some_and(::ami_sdk::Block::reports_ticks))*
+                    false #(|| #blocks.is_some_and(::ami_sdk::Block::reports_ticks))*
                 }
             }
         };
+    }
+}
+
+impl Member<'_> {
+    /// An `Option` that has the field if it is a block.
+    fn as_block(&self) -> TokenStream {
+        let Self {
+            field, functions, ..
+        } = self;
+        quote!(#functions::as_block::<Self>(&self.#field))
     }
 }
 
@@ -93,13 +104,14 @@ fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
     let mut starts = TokenStream::new();
     let mut runs = TokenStream::new();
 
-    for Member {
-        field,
-        name,
-        functions,
-        ..
-    } in members
-    {
+    for member in members {
+        let Member {
+            field,
+            name,
+            functions,
+            ..
+        } = member;
+        let block = member.as_block();
         let start = quote! {
             #functions::init(&mut self.#field, #name, init)?;
             #[cfg(ami_sdk_describe)]
@@ -118,7 +130,7 @@ fn steps(members: &[Member], is_parallel: bool) -> (TokenStream, TokenStream) {
             starts.extend(quote! {
                 if #functions::IS_BLOCK {
                     #start
-                    sum.add(init, #name, #functions::as_block::<Self>(&self.#field).is_some_and(::ami_sdk::Block::reports_ticks))?;
+                    sum.add(init, #name, #block.is_some_and(::ami_sdk::Block::reports_ticks))?;
                 }
             });
             runs.extend(quote!(if #functions::IS_BLOCK { #run sum.add(wave); }));

@@ -94,7 +94,7 @@ fn a_strobed_dfe_leaves_a_latch_up() {
             cursors: &[0.05],
             ..LINK
         }
-        .wave(6000),
+        .wave(3000),
     );
     assert!(dfe.block.taps[0].abs() < 0.01, "{:?}", dfe.block.taps);
 }

@@ -85,6 +85,16 @@ pub enum NewTaps<'a> {
     },
 }
 
+impl NewTaps<'_> {
+    fn cleared_if(is_latched_up: bool) -> Self {
+        if is_latched_up {
+            Self::Cleared
+        } else {
+            Self::None
+        }
+    }
+}
+
 /// What the slicer sees with the main cursor at the position `main`.
 fn lock_point(
     pulse: &Pulse,
@@ -347,11 +357,12 @@ impl<P: Parts> Cdr<P> {
                 if is_running {
                     self.filter.forget_frequency();
                 }
-                return Ok(if is_latched_up {
-                    NewTaps::Cleared
-                } else {
-                    NewTaps::None
-                });
+                return Ok(NewTaps::cleared_if(is_latched_up));
+            }
+            // On a strobe there is no clock to find first.
+            None if Self::IS_FORWARDED => {
+                let is_latched_up = self.lock.has_latched_up(stream);
+                return Ok(NewTaps::cleared_if(is_latched_up));
             }
             None => return Ok(NewTaps::None),
         };

@@ -205,7 +205,7 @@ fn it_follows_an_analog_dfe_too_and_says_why_it_cannot_start() {
         .stream
         .run(&mut started.block, &mut [0.0; 16])
         .unwrap_err();
-    assert!(error.to_string().contains("mlsd: mlsd.mode cannot change"));
+    assert!(error.to_string().contains("mlsd: mode cannot change"));
 }
 
 #[derive(Debug, ami_derive::Params, ami_derive::Chain)]

@@ -200,7 +200,7 @@ impl Schema {
 
     /// For all of its fields.
     pub fn written(&self) -> Written {
-        Written::of(&self.slots)
+        Written::of(&self.slots, 0)
     }
 
     /// The path of a parameter of Usage Dep, if there is one.

@@ -43,15 +43,25 @@ impl Written {
     #[doc(hidden)]
     #[inline(never)]
     pub fn since(reader: &Reader, first: usize) -> Self {
-        Self::of(&reader.slots[first..reader.next])
+        let slots = &reader.slots[first..reader.next];
+        // A chain names the block in an error, so the paths count from there.
+        let own = slots.iter().filter(|slot| !slot.reserved);
+        let groups = own.map(|slot| slot.path.rfind('.').map_or(0, |dot| dot + 1));
+        Self::of(slots, groups.min().unwrap_or(0))
     }
 
-    pub(super) fn of(slots: &[Slot]) -> Self {
+    /// `group` is the length of what begins each path that is not reserved.
+    pub(super) fn of(slots: &[Slot], group: usize) -> Self {
         let mut rules = Vec::new();
         for slot in slots {
             let parameter = &slot.parameter;
             rules.push(Rule {
-                path: slot.path.clone(),
+                path: slot
+                    .path
+                    .get(group..)
+                    .filter(|_| !slot.reserved)
+                    .unwrap_or(&slot.path)
+                    .into(),
                 usage: parameter.usage,
                 is_constant: slot.is_constant,
                 allowed: Allowed::of(&parameter.format, parameter.types[0]),

@@ -216,6 +216,11 @@ impl Recovery {
         is_known.then_some(self.watch.cursor)
     }
 
+    /// Whether a window has just ended in which a DFE's feedback drowned the signal.
+    pub fn has_latched_up(&self, stream: &Stream) -> bool {
+        self.begins_window(stream) && self.may_restart && self.watch.is_latched_up
+    }
+
     fn begins_window(&self, stream: &Stream) -> bool {
         stream.position() > 0 && stream.position().is_multiple_of(self.watch.period)
     }
